@@ -18,9 +18,12 @@ _EDGES = np.array(
     [*range(64), *(lead << shift for shift in range(1, 18) for lead in range(32, 64))]
 )
 _CLASSES = len(_EDGES) - 1
-_WIDTHS = np.diff(_EDGES)
 _AMPLE = 10
-_TILE, _NEVER = 2**13, 2**30
+_TILE, _NEVER = 512, 2**30
+# A gap's bin is its float without the last 18 bits. A bin's total counts above bit 47, and sums
+# the floats' bits below, which holds for a run of gaps.
+_FINE, _ONE, _RUN = 18, 47, 2**16
+_BIN_OF_1, _BINS = 127 * 32, 159 * 32
 
 
 class ReturnGaps(Check):
@@ -46,16 +49,11 @@ class ReturnGaps(Check):
 
     def tally(self, blocks: Blocks) -> np.ndarray:
         """By class: the gaps that ended in it, then the chances they had to."""
-        counts = np.zeros((blocks.count, 2, _CLASSES, 2), np.int64)
+        tally = np.zeros((blocks.count, 2 * _CLASSES), np.int64)
         values = np.ascontiguousarray(symbols(blocks, self.bits), np.uint16)
-        last = np.empty(self._kinds(blocks.m), np.int32)
-        gaps, classes = np.empty((2, max(_TILE, len(last))), np.int32)
-        _count(values, last, gaps, classes, np.empty(_CLASSES + 1, np.int64), counts)
-        gaps, lengths = counts[:, 0, :, 0] + counts[:, 1, :, 0], counts[..., 1].sum(axis=1)
-        longer = gaps.sum(axis=1, keepdims=True) - gaps.cumsum(axis=1)
-        chances = lengths - gaps * (_EDGES[:-1] - 1) + longer * _WIDTHS
-        chances[:, 0] = 0
-        return np.hstack([counts[:, 0, :, 0], chances])
+        scratch = np.empty(self._kinds(blocks.m), np.int32), np.empty((2, _TILE), np.int32)
+        _count(values, _EDGES, *scratch, np.zeros(_BINS, np.uint64), tally)
+        return tally
 
     def tails(self, tallies: np.ndarray, shape: Shape, ties: np.random.Generator) -> Tails:
         counts, expected = tallies[:, :_CLASSES], tallies[:, _CLASSES:] / self._kinds(shape.m)
@@ -95,40 +93,72 @@ class ReturnGaps(Check):
 @kernel
 def _count(
     values: np.ndarray,
+    edges: np.ndarray,
     last: np.ndarray,
-    gaps: np.ndarray,
-    classes: np.ndarray,
+    scratch: np.ndarray,
     totals: np.ndarray,
-    counts: np.ndarray,
+    tally: np.ndarray,
 ) -> None:
-    """The number and the sum of the gaps by class: finished ones, then unfinished ones."""
     size = values.shape[1]
     for row in range(len(values)):
+        ended, chances = tally[row, :_CLASSES], tally[row, _CLASSES:]
         for symbol in range(len(last)):
             last[symbol] = -_NEVER
-        for start in range(0, size, _TILE):
-            tile = values[row, start : start + _TILE]
-            for i in range(len(tile)):
-                symbol = tile[i]
-                gaps[i], last[symbol] = start + i - last[symbol], start + i
-            _add(gaps[: len(tile)], classes, totals, counts[row, 0])
+        for start in range(0, size, _RUN):
+            _bin_gaps(values[row, start : start + _RUN], start, last, scratch, totals)
+            _settle(totals, edges, 1, ended, chances)
         for symbol in range(len(last)):
-            gaps[symbol] = size - 1 - last[symbol]
-        _add(gaps[: len(last)], classes, totals, counts[row, 1])
+            _bin(np.float32(size - 1 - last[symbol]).view(np.uint32), totals)
+        _settle(totals, edges, 0, ended, chances)
 
 
 @kernel
-def _add(gaps: np.ndarray, classes: np.ndarray, totals: np.ndarray, counts: np.ndarray) -> None:
-    """A gap's class is the leading bits of its float, and one addition both counts and sums it.
-    First occurrences go to a class that is dropped."""
-    for i in range(len(gaps)):
-        bits = np.float32(gaps[i]).view(np.int32)
-        rank = min(np.int32((bits >> 18) - (131 << 5)), np.int32(_CLASSES - 1))
-        classes[i] = gaps[i] if gaps[i] < 32 else _CLASSES if gaps[i] >= _NEVER else rank
-    for index in range(len(totals)):
-        totals[index] = 0
-    for i in range(len(gaps)):
-        totals[np.uint32(classes[i])] += np.int64(gaps[i]) << 20 | 1
-    for index in range(_CLASSES):
-        counts[index, 0] += totals[index] & 2**20 - 1
-        counts[index, 1] += totals[index] >> 20
+def _bin_gaps(
+    values: np.ndarray, first: int, last: np.ndarray, scratch: np.ndarray, totals: np.ndarray
+) -> None:
+    """The gaps of one tile are binned while the next waits for its entries of `last`."""
+    before, floats, ready = scratch[0], scratch[1], 0
+    for start in range(0, len(values) + _TILE, _TILE):
+        tile, place = values[start : start + _TILE], first + start
+        for i in range(min(ready, len(tile))):
+            symbol, gap = tile[i], np.uint32(floats[i])
+            before[i], last[symbol] = last[symbol], place + i
+            _bin(gap, totals)
+        for i in range(ready, len(tile)):
+            before[i], last[tile[i]] = last[tile[i]], place + i
+        for i in range(len(tile), ready):
+            _bin(np.uint32(floats[i]), totals)
+        ready = len(tile)
+        for i in range(ready):
+            floats[i] = np.float32(np.int32(np.int32(place + i) - before[i])).view(np.int32)
+
+
+@kernel
+def _bin(gap: np.uint32, totals: np.ndarray) -> None:
+    totals[np.uint64(gap) >> np.uint64(_FINE)] += np.uint64(gap) + np.uint64(1 << _ONE)
+
+
+@kernel
+def _settle(
+    totals: np.ndarray, edges: np.ndarray, finished: int, ended: np.ndarray, chances: np.ndarray
+) -> None:
+    """Empty the bins into the classes. A gap had a chance to end at every length up to its own.
+    First occurrences lie beyond the bins that are read."""
+    longer, reached = 0, _CLASSES - 1
+    for index in range(_BIN_OF_1 + 30 * 32 - 1, _BIN_OF_1 - 1, -1):
+        if not totals[index]:
+            continue
+        count = np.int64(totals[index] >> np.uint64(_ONE))
+        rest = np.int64(totals[index] & np.uint64((1 << _ONE) - 1)) - (count * index << _FINE)
+        totals[index], power = 0, (index - _BIN_OF_1) // 32
+        length = (count * (32 + index % 32) << _FINE) + rest << max(power - 23, 0)
+        length >>= max(23 - power, 0)
+        rank = length // count if power < 5 else min(index - _BIN_OF_1 - 4 * 32, _CLASSES - 1)
+        while reached > rank:
+            reached -= 1
+            chances[reached] += longer * (edges[reached + 1] - edges[reached])
+        ended[rank] += count * finished
+        chances[rank] += length - count * (edges[rank] - 1)
+        longer += count
+    for rank in range(1, reached):
+        chances[rank] += longer * (edges[rank + 1] - edges[rank])
