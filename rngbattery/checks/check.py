@@ -163,6 +163,10 @@ class Check(Component):
         """For a test that `follows`: the tally of one piece, given its tally at the last look."""
         raise NotImplementedError
 
+    def has_leads(self, tally: np.ndarray) -> bool:
+        """For a test that `follows`: whether later pieces could add to this tally."""
+        return True
+
     def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         """The one-row tally of two adjacent stretches. Neither argument may be changed.
 

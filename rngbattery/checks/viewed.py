@@ -159,6 +159,9 @@ class Viewed(Check):
         seen = self._seen(blocks, self.sample_of(blocks.m))
         return _NOTHING if seen is None else self.test.follow(seen, tally)
 
+    def has_leads(self, tally: np.ndarray) -> bool:
+        return not tally.size or self.test.has_leads(tally)
+
     def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         if earlier.size and later.size:
             return self.test.merge(earlier, later)

@@ -63,6 +63,9 @@ def coarsen(blocks: Blocks, levels: int, high: bool) -> np.ndarray:
     if in_bits and levels <= 256 < blocks.m <= 2**64 and _NARROWING.pays(values.size):
         coarse = np.empty(values.shape, np.uint8)
         _field(values.ravel(), width_of(share) * high, levels - 1, coarse.ravel())
+    elif not high and 255 % levels == 0 and blocks.m <= 2**64 and _NARROWING.pays(values.size):
+        coarse = np.empty(values.shape, np.uint8)
+        _cast_out(values.ravel(), levels, coarse.ravel())
     elif high and is_power_of_two(share):
         coarse = values >> width_of(share)
     elif high:
@@ -72,7 +75,7 @@ def coarsen(blocks: Blocks, levels: int, high: bool) -> np.ndarray:
     else:
         coarse = values - values // levels * levels  # NumPy vectorises // but not %
     coarse = coarse.astype(dtype, copy=False)
-    if spare:
+    if spare and values.max(initial=0) >= share * levels:
         left_over = values >= share * levels
         ties = blocks.place.ties("left over")
         coarse[left_over] = ties.integers(0, levels, np.count_nonzero(left_over), dtype)
@@ -84,6 +87,17 @@ def _field(values: np.ndarray, shift: int, mask: int, fields: np.ndarray) -> Non
     """NumPy narrows integers one at a time."""
     for i in range(len(values)):
         fields[i] = values[i] >> np.uint8(shift & 63) & np.uint8(mask)
+
+
+@kernel
+def _cast_out(values: np.ndarray, divisor: int, remainders: np.ndarray) -> None:
+    """Modulo a divisor of 255, a value equals the sum of its bytes."""
+    even, inverse = np.uint64(0x00FF00FF00FF00FF), np.uint32(2**22 // divisor + 1)
+    for i in range(len(values)):
+        pairs = (np.uint64(values[i]) & even) + (np.uint64(values[i]) >> np.uint64(8) & even)
+        fours = np.uint32(pairs + (pairs >> np.uint64(32)))
+        total = np.uint32(np.uint16(fours + (fours >> np.uint32(16))))
+        remainders[i] = total - np.uint32(np.uint32(total * inverse) >> np.uint32(22)) * divisor
 
 
 @kernel

@@ -9,14 +9,14 @@ import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from rngbattery.base.errors import suggest
 from rngbattery.base.numbers import show_integer
-from rngbattery.stream.blocks import Blocks
+from rngbattery.stream.blocks import Blocks, Place
 from rngbattery.stream.digits import coarsen, integers, join, narrow, paired
 from rngbattery.stream.ranges import is_power_of_two, width_of
 
@@ -57,21 +57,22 @@ class Step(ABC):
     def compute(self, blocks: Blocks) -> np.ndarray: ...
 
     def apply(self, blocks: Blocks) -> Blocks:
-        def viewed() -> Blocks:
-            old = blocks.place
-            place = replace(old, offset=-(-old.offset // self.ratio), total=old.total // self.ratio)
-            new = Blocks(self.compute(blocks), self.new_m, place)
-            if new.raw.nbytes == blocks.raw.nbytes and np.may_share_memory(new.raw, blocks.raw):
-                new.shared("by memory", lambda: by_memory(blocks))
-            return new
+        return blocks.shared(self, lambda: self._viewed(blocks))
 
-        return blocks.shared(self, viewed)
+    def _viewed(self, blocks: Blocks) -> Blocks:
+        old, values, (taken, made) = blocks.raw, self.compute(blocks), self.ratio.as_integer_ratio()
+        at = blocks.place
+        offset, total = -(-at.offset * made // taken), at.total * made // taken
+        new = Blocks(values, self.new_m, Place(at.key, at.first, offset, at.whole, total))
+        if values.nbytes == old.nbytes and np.may_share_memory(values, old):
+            new.shared("by memory", lambda: by_memory(blocks))
+        return new
 
 
 class Words(Step):
     """Little-endian words of `number` bits, from narrower values or from wider ones."""
 
-    @property
+    @cached_property
     def ratio(self) -> Fraction:
         return Fraction(self.number, width_of(self.m))
 
@@ -98,7 +99,8 @@ class Words(Step):
         for width in (2, 4):
             if 2 < self.m <= 1 << width:  # two bytes become one, with fields twice as wide
                 parts = paired(parts, width)
-        return np.require(parts.view(f"<u{self.number // 8}"), f"=u{self.number // 8}", "A")
+        words = parts.view(f"<u{self.number // 8}")
+        return words.astype(f"=u{self.number // 8}", copy=not words.flags.aligned)
 
 
 class Join(Step):
@@ -252,7 +254,7 @@ class View:
     label: str = ""
     obstacle: str | None = None
 
-    @property
+    @cached_property
     def group(self) -> int:
         """The fewest values that give a whole new one."""
         return math.ceil(self.ratio)

@@ -102,8 +102,11 @@ class NearCollisions(Pursuit):
         candidates = earlier.candidates + sum(among for _, among in found)
         return self.packed(Record(leads, candidates, offset + len(values)))
 
-    def follow(self, blocks: Blocks, tally: np.ndarray) -> np.ndarray:
+    def has_leads(self, tally: np.ndarray) -> bool:
         """A piece holds too few pairs. The leads are counted again in the next window."""
+        return False
+
+    def follow(self, blocks: Blocks, tally: np.ndarray) -> np.ndarray:
         return self.increase([])
 
     def chance(self, lead: Lead) -> float:

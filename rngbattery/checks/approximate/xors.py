@@ -91,6 +91,9 @@ class XorSearch(Pursuit):
         leads = list(filter(_is_alive, earlier.leads + new))
         return self.packed(Record(leads, earlier.candidates + len(new), offset + len(values)))
 
+    def has_leads(self, tally: np.ndarray) -> bool:
+        return any(map(_is_alive, self.leads_in(tally)))
+
     def follow(self, blocks: Blocks, tally: np.ndarray) -> np.ndarray:
         """A lead that has faded is counted no further."""
         return self.increase(

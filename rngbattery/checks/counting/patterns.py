@@ -58,10 +58,11 @@ def count_patterns(
     while kinds ** (length + 1) <= cells:
         length += 1
     counts = np.zeros((len(symbols), period * kinds**length), np.uint32)
-    scratch = np.empty((3, _TILE + length), np.uint32)
+    scratch = np.empty((3, _TILE + length), np.uint16 if counts.shape[1] <= 2**16 else np.uint32)
     phase = (blocks.place.offset + length - 1) % period
     _count(np.ascontiguousarray(symbols, np.uint8), kinds, length, phase, scratch, counts)
-    return counts.astype(np.int64)
+    is_merged = blocks.place.offset and not blocks.place.whole
+    return counts if is_merged else counts.astype(np.int64)
 
 
 def at_phase(phase: int, period: int) -> str:

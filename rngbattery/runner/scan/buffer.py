@@ -26,7 +26,7 @@ class Buffer:
         self.stream, self.m = stream, stream.m
         self.used = used
         self._kept: deque[tuple[int, np.ndarray]] = deque()
-        self._end = self._released = 0
+        self._end = 0
         self._ended = False
 
     def extent(self, stop: int) -> int:
@@ -48,21 +48,22 @@ class Buffer:
         ]
 
     def held(self, start: int, stop: int) -> Callable[[], np.ndarray]:
-        """A stretch that can still be fetched after it is released. What is kept becomes one
-        array, so that the windows of a look share it."""
+        """A stretch that can still be fetched after it is released. From its start on, what is
+        kept becomes one array, so that the narrower windows of a look share it."""
         if len(self.slices(start, stop)) > 1:
-            first = max(min(start, self._released) // _ALIGNED * _ALIGNED, self._kept[0][0])
-            self._join_from(first)
+            self._join_from(max(start // _ALIGNED * _ALIGNED, self._kept[0][0]))
         return partial(joined, self.slices(start, stop))
 
     def _join_from(self, first: int) -> None:
-        """Each part is let go as soon as it is copied, and the oldest may be an earlier window."""
+        """Each part is let go as soon as it is copied."""
         dtype = np.result_type(*{part.dtype for part in self.slices(first, self._end)})
         whole = np.empty(self._end - first, dtype)
-        while self._kept:
-            at, values = self._kept.popleft()
-            values, at = values[max(first - at, 0) :], max(at - first, 0)
-            whole[at : at + len(values)] = values
+        while self._kept and self._kept[-1][0] + len(self._kept[-1][1]) > first:
+            at, values = self._kept.pop()
+            cut = max(first - at, 0)
+            whole[at + cut - first : at + len(values) - first] = values[cut:]
+            if cut:
+                self._kept.append((at, values[:cut]))
         self._kept.append((first, whole))
         if whole.nbytes >= _LARGE:
             return_freed_memory()
@@ -73,7 +74,6 @@ class Buffer:
         return joined(self.slices(start, stop))
 
     def release(self, position: int) -> None:
-        self._released = position
         while self._kept and self._kept[0][0] + len(self._kept[0][1]) <= position:
             self._kept.popleft()
         if position > self._end and not self._ended:

@@ -45,6 +45,7 @@ class Steps:
         self.windowed = {i: row.timetables[i] for i in row.running if i in row.timetables}
         self.widest = max((table.widest for table in self.windowed.values()), default=0)
         self.samples = [check.sample_of(row.m) for check in row.checks]
+        self.distinct = set(filter(None, self.samples))
 
     @property
     def position(self) -> int:
@@ -85,9 +86,9 @@ class Steps:
         """The tests that see all of a piece share a task, while it is in the cache. A test on a
         sample is slow, and gets its own task where it has something to see."""
         start, stop = piece.place.offset, piece.place.offset + piece.size
-        busy = {sample for sample in set(self.samples) if sample and sample.touches(start, stop)}
         teams = [[i for i in indices if self.samples[i] is None]]
-        teams += [[i] for i in indices if self.samples[i] in busy]
+        if busy := {sample for sample in self.distinct if sample.touches(start, stop)}:
+            teams += [[i] for i in indices if self.samples[i] in busy]
         return Step(
             partial(folds.add_piece, row=self.row, filled=stop, mark=self.reader.mark),
             [
@@ -137,6 +138,7 @@ class DoublingSteps(Steps):
         if progress.blocks:
             return
         row, target = self.row, next_look(self.row, progress)
+        following = [i for i, tally in progress.followed.items() if row.checks[i].has_leads(tally)]
         while (start := self.position) < (limit := int(min(target, self.until))):
             if (stop := self.buffer.extent(min(limit, start + row.piece))) == start:
                 break
@@ -145,7 +147,7 @@ class DoublingSteps(Steps):
             place = Place(progress.key, 0, start, whole, min(stop, FIRST_LOOK))
             data = self.reader.read(1, stop - start)
             assert data is not None
-            yield self._piece(Blocks(data, row.m, place), [*indices, *progress.followed], progress)
+            yield self._piece(Blocks(data, row.m, place), [*indices, *following], progress)
         if self.position > progress.filled or target >= self.until:
             return
         if self.position:
