@@ -28,16 +28,28 @@ class Buffer:
         self._kept: deque[tuple[int, np.ndarray]] = deque()
         self._end = 0
         self._ended = False
+        self._room = np.empty(0, np.uint8)
+        """The array of which the last part is the start, while there is room in it."""
 
     def extent(self, stop: int) -> int:
         """`stop`, or the stream's length if that is less. Nothing counts as used."""
         while self._end < stop and not self._ended:
             wanted = min(stop - self._end, 4 * CHUNK)
             values = narrowed(self.stream.read(wanted), self.m)
-            self._kept.append((self._end, values))
+            self._keep(values)
             self._end += len(values)
             self._ended = len(values) < wanted
         return min(stop, self._end)
+
+    def _keep(self, values: np.ndarray) -> None:
+        at, last = self._kept[-1] if self._kept else (0, values)
+        size, room = len(last) + len(values), self._room
+        if last.base is room and size <= len(room) and values.dtype == room.dtype:
+            room[len(last) : size] = values
+            self._kept[-1] = at, room[:size]
+        else:
+            self._kept.append((self._end, values))
+            self._room = np.empty(0, np.uint8)
 
     def slices(self, start: int, stop: int) -> list[np.ndarray]:
         self.extent(stop)
@@ -51,21 +63,26 @@ class Buffer:
         """A stretch that can still be fetched after it is released. From its start on, what is
         kept becomes one array, so that the narrower windows of a look share it."""
         if len(self.slices(start, stop)) > 1:
-            self._join_from(max(start // _ALIGNED * _ALIGNED, self._kept[0][0]))
+            self.gather(start, stop)
         return partial(joined, self.slices(start, stop))
 
-    def _join_from(self, first: int) -> None:
-        """Each part is let go as soon as it is copied."""
+    def gather(self, start: int, stop: int) -> None:
+        """Keep a stretch that has begun in one array, also what is yet to be read of it. Each part
+        is let go as soon as it is copied."""
+        at, last = self._kept[-1]
+        if last.base is self._room and at <= start and stop <= at + len(self._room):
+            return
+        first = max(start // _ALIGNED * _ALIGNED, self._kept[0][0])
         dtype = np.result_type(*{part.dtype for part in self.slices(first, self._end)})
-        whole = np.empty(self._end - first, dtype)
+        self._room = room = np.empty(max(stop, self._end) - first, dtype)
         while self._kept and self._kept[-1][0] + len(self._kept[-1][1]) > first:
             at, values = self._kept.pop()
             cut = max(first - at, 0)
-            whole[at + cut - first : at + len(values) - first] = values[cut:]
+            room[at + cut - first : at + len(values) - first] = values[cut:]
             if cut:
                 self._kept.append((at, values[:cut]))
-        self._kept.append((first, whole))
-        if whole.nbytes >= _LARGE:
+        self._kept.append((first, room[: self._end - first]))
+        if self._kept[-1][1].nbytes >= _LARGE:
             return_freed_memory()
 
     def take(self, start: int, stop: int) -> np.ndarray:

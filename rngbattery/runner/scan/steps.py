@@ -142,6 +142,10 @@ class DoublingSteps(Steps):
         while (start := self.position) < (limit := int(min(target, self.until))):
             if (stop := self.buffer.extent(min(limit, start + row.piece))) == start:
                 break
+            if target < self.until and start >= max(target - self.widest, row.piece):
+                # The next look's windows are put together now, while the threads have work.
+                ahead = min(max(target, self.widest), row.block)
+                self.buffer.gather(max(target - self.widest, 0), ahead)
             whole = start == 0 and self._ends_at(stop)
             indices = [i for i in self.piecewise if not (whole and row.refusal(i, stop))]
             place = Place(progress.key, 0, start, whole, min(stop, FIRST_LOOK))
@@ -183,9 +187,10 @@ def look(
     last = ends or (not row.keep_going and any(earlier.failed for earlier in progress.looks))
     due: list[int] = []
     step = Step(partial(folds.add_look, row=row, levels=levels, due=due, last=last))
-    # The widest windows take longest. They go first, so that the threads finish together.
+    # The widest windows take longest, and of those a battery's later ones. They go first, so that
+    # the threads finish together.
     windows = {i: table.window(size) for i, table in row.timetables.items()}
-    for i in sorted(row.running, key=lambda i: -windows.get(i, 0)):
+    for i in sorted(row.running, key=lambda i: (windows.get(i, 0), i), reverse=True):
         table, tally = row.timetables.get(i), progress.tallies.get(i)
         if (previous := progress.last_run.get(i, 0)) == size or row.refusal(i, size):
             continue
