@@ -110,6 +110,12 @@ class SizedRow:
         return {i: Timetable(self.checks[i], self.m) for i in windowed}
 
     @cached_property
+    def widest(self) -> int:
+        """The most values in a window of a test that runs."""
+        tables = (self.timetables[i] for i in self.running if i in self.timetables)
+        return max((table.widest for table in tables), default=0)
+
+    @cached_property
     def running(self) -> list[int]:
         return [i for i in self.usable if self.only is None or i in self.only]
 

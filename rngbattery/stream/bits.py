@@ -7,6 +7,7 @@ lengths turn out to be, the bits of an ideal source are fair and independent.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class Bits:
         return np.unpackbits(octets, count=int(self.lengths[row]))
 
 
+@cache
 def bits_per_value(m: int) -> float:
     """The mean number of unbiased bits in a value."""
     return sum((k << k) / m for k in range(m.bit_length()) if m >> k & 1)

@@ -41,13 +41,16 @@ def packed(values: np.ndarray) -> np.ndarray:
     """The memory of each row as uint64, filled up with zeros."""
     if spare := -values.shape[1] % (8 // values.itemsize):
         values = np.pad(values, ((0, 0), (0, spare)))
-    return np.require(np.ascontiguousarray(values).view(np.uint64), requirements="A")
+    memory = np.ascontiguousarray(values).view(np.uint64)
+    return memory if memory.flags.aligned else memory.copy()
 
 
 def unordered_bits(blocks: Blocks) -> tuple[np.ndarray, np.ndarray]:
     """Each block's unbiased bits as uint64, in any order within a word, and their number."""
     if _fills_memory(blocks):
-        return packed(blocks.raw), np.full(blocks.count, blocks.shape.bits)
+        return blocks.shared(
+            "unordered", lambda: (packed(blocks.raw), np.full(blocks.count, blocks.shape.bits))
+        )
     return blocks.bits.words, blocks.bits.lengths
 
 

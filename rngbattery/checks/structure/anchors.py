@@ -5,6 +5,7 @@ and its place, counted from 1. A table of anchors is indexed by fingerprint, and
 """
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,13 @@ _BITS_AN_ANCHOR = 2048
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
 
 
+@cache
 def spacing(m: int) -> int:
     """About how many values lie between two anchors."""
     return math.ceil(_BITS_AN_ANCHOR / math.log2(m))
 
 
+@cache
 def span(m: int) -> int:
     """Values in a fingerprint. Each half has 64 bits or more, and is kept modulo 2^64."""
     half = 1

@@ -69,8 +69,9 @@ class Cycles(Check):
             opening = _anchors(earlier[0])[:_OPENING].ravel()
             merged = np.append(np.zeros(_MERGED, np.uint64), opening)
             _enter(merged, earlier[0])
-        best, places = _better(_replay(earlier[0]), _replay(later[0])), _anchors(later[0])[:, 2]
+        best = _better(_replay(earlier[0]), _replay(later[0]))
         if len(pairs := _enter(merged, later[0])):
+            places = _anchors(later[0])[:, 2]
             across = pairs[pairs[:, 0] < places[places > 0].min()]
             best = _better(best, sampled_replay(across)) if len(across) else best
         merged[:_HEAD] = *best, earlier[0, _HEAD - 1]
@@ -130,7 +131,8 @@ def _anchors(tally: np.ndarray) -> np.ndarray:
 
 def _tables(merged: np.ndarray) -> list[np.ndarray]:
     """The kept, the recent and the opening anchors."""
-    return np.split(_anchors(merged), [_KEPT, _KEPT + _RECENT])
+    anchors = _anchors(merged)
+    return [anchors[:_KEPT], anchors[_KEPT : _KEPT + _RECENT], anchors[_KEPT + _RECENT :]]
 
 
 def _enter(merged: np.ndarray, later: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from rngbattery.plan.jobs import Job
 from rngbattery.plan.sized import SizedJob
 from rngbattery.runner.limited import Limited
 from rngbattery.runner.parallel.ranges import scan_range
-from rngbattery.runner.scan.buffer import Buffer
+from rngbattery.runner.scan.buffer import ALIGNED, Buffer
 from rngbattery.runner.scan.folds import add_piece
 from rngbattery.runner.scan.scan import Scan, begun
 from rngbattery.runner.scan.steps import look, next_look
@@ -52,21 +52,40 @@ def scan_divided(
     get it, and `pool` judges the tallies. It stops early if the source or the time does."""
     row = scan.sized.rows[0]
     while not (done := scan.progress.rows[0]).blocks and not scan.is_late():
-        if done.filled < (target := next_look(row, done)):
-            if not _tally_ranges(scan, sent, target, workers, depth(), halt):
-                return
-        else:
-            step = look(row, scan.levels, done, target == row.block, partial(_fetcher, sent.job))
-            scan.fold(0, begun(scan.timed(0, step), workers, pool))
+        target = next_look(row, done)
+        windows = _Windows(sent.job, target - row.widest, target, pool if workers is pool else None)
+        if not _tally_ranges(scan, sent, windows, workers, depth(), halt) or scan.is_late():
+            return
+        step = look(row, scan.levels, scan.progress.rows[0], target == row.block, windows.held)
+        scan.fold(0, begun(scan.timed(0, step), workers, pool))
+
+
+class _Windows:
+    """The values before a look. Threads share one reading of them, and a worker reads its own."""
+
+    def __init__(self, job: Job, start: int, stop: int, threads: Executor | None) -> None:
+        self.job, self.stop, self.threads = job, stop, threads
+        self.start = max(start, 0) // ALIGNED * ALIGNED
+        self._shared: Future[np.ndarray] | None = None
+
+    def begin(self) -> Future[np.ndarray] | None:
+        if self.threads and not self._shared:
+            self._shared = self.threads.submit(_read, self.job, self.start, self.stop)
+        return self._shared
+
+    def held(self, start: int, stop: int) -> Callable[[], np.ndarray]:
+        if shared := self.begin():
+            return lambda: shared.result()[start - self.start : stop - self.start]
+        return partial(_read, self.job, start, stop)
 
 
 def _tally_ranges(
-    scan: Scan, sent: SizedJob, target: int, workers: Executor, depth: int, halt: Event | None
+    scan: Scan, sent: SizedJob, windows: _Windows, workers: Executor, depth: int, halt: Event | None
 ) -> bool:
-    """Whether the source lasted up to `target`."""
+    """Whether the source lasted up to the look."""
     row, done = scan.sized.rows[0], scan.progress.rows[0]
     pending: deque[tuple[int, Future[Progress]]] = deque()
-    start = done.filled
+    start, target = done.filled, windows.stop
     while pending or start < target:
         while start < target and len(pending) < depth:
             stop = min(row.range_end(start + 1), target)
@@ -76,6 +95,8 @@ def _tally_ranges(
             begin = Progress((fresh,), used=start, hashed=start, preview={})
             pending.append((stop, workers.submit(scan_range, sent, begin, stop, halt)))
             start = stop
+        if start == target:
+            windows.begin()  # it fills the wait for the last range
         stop, future = pending.popleft()
         later, earlier = future.result(), scan.progress
         if (new := later.rows[0]).filled < stop:
@@ -84,10 +105,6 @@ def _tally_ranges(
         digest = (earlier.digest + later.digest) % 2**128
         scan.progress = replace(earlier, rows=(joined,), used=stop, hashed=stop, digest=digest)
     return True
-
-
-def _fetcher(job: Job, start: int, stop: int) -> Callable[[], np.ndarray]:
-    return partial(_read, job, start, stop)
 
 
 def _read(job: Job, start: int, stop: int) -> np.ndarray:

@@ -15,7 +15,7 @@ from rngbattery.stream.source import Stream
 CHUNK = 2**20
 _KEY_BITS = 4096
 _LARGE = 2**24
-_ALIGNED = 64
+ALIGNED = 64
 """An array that starts at a multiple of this can be read as wider words without a copy."""
 
 
@@ -72,7 +72,7 @@ class Buffer:
         at, last = self._kept[-1]
         if last.base is self._room and at <= start and stop <= at + len(self._room):
             return
-        first = max(start // _ALIGNED * _ALIGNED, self._kept[0][0])
+        first = max(start // ALIGNED * ALIGNED, self._kept[0][0])
         dtype = np.result_type(*{part.dtype for part in self.slices(first, self._end)})
         self._room = room = np.empty(max(stop, self._end) - first, dtype)
         while self._kept and self._kept[-1][0] + len(self._kept[-1][1]) > first:

@@ -43,7 +43,6 @@ class Steps:
         self.reader = (BitReader if row.unit == "bits" else ValueReader)(buffer, mark)
         self.piecewise = [i for i in row.running if i not in row.timetables]
         self.windowed = {i: row.timetables[i] for i in row.running if i in row.timetables}
-        self.widest = max((table.widest for table in self.windowed.values()), default=0)
         self.samples = [check.sample_of(row.m) for check in row.checks]
         self.distinct = set(filter(None, self.samples))
 
@@ -52,7 +51,7 @@ class Steps:
         return self.reader.mark[0]
 
     def oldest_needed(self, progress: RowProgress) -> int:
-        return max(0, self.position - self.widest)
+        return max(0, self.position - self.row.widest)
 
     def after(self, progress: RowProgress) -> Iterator[Step]:
         """As many steps as follow from `progress`, without the outcome of any. None at the end."""
@@ -142,10 +141,10 @@ class DoublingSteps(Steps):
         while (start := self.position) < (limit := int(min(target, self.until))):
             if (stop := self.buffer.extent(min(limit, start + row.piece))) == start:
                 break
-            if target < self.until and start >= max(target - self.widest, row.piece):
+            if target < self.until and start >= max(target - row.widest, row.piece):
                 # The next look's windows are put together now, while the threads have work.
-                ahead = min(max(target, self.widest), row.block)
-                self.buffer.gather(max(target - self.widest, 0), ahead)
+                ahead = min(max(target, row.widest), row.block)
+                self.buffer.gather(max(target - row.widest, 0), ahead)
             whole = start == 0 and self._ends_at(stop)
             indices = [i for i in self.piecewise if not (whole and row.refusal(i, stop))]
             place = Place(progress.key, 0, start, whole, min(stop, FIRST_LOOK))
