@@ -79,7 +79,8 @@ def _swapped(builder: Any, words: list[Any], side: int) -> list[Any]:
 @intrinsic
 def mark_outliers(typing: Any, heads: Any, tile: Any, low: Any, high: Any, marks: Any) -> Any:
     """Set bit j of marks[i] unless low < d < high, where d is the Hamming distance between the
-    bytes heads[i] and tile[:, j]. There are `HEADS` heads, and `LANES` columns in a tile."""
+    bytes heads[i] and tile[:, j]. There are `HEADS` heads, and `LANES` columns in a tile. Each
+    byte of a head fills a uint32 four times over, which a load can spread at no cost."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         heads, tile, marks = (
@@ -106,7 +107,6 @@ def _distances(builder: Any, heads: Any, tile: Any, part: int, shorts: Any, dist
     """From each head to the columns in one part of the tile."""
     size, narrow = builder.extract_value(tile.shape, 0), ir.VectorType(_I8, shorts.count)
     rows = builder.bitcast(tile.data, ir.ArrayType(narrow, LANES // shorts.count).as_pointer())
-    octets = builder.bitcast(heads.data, _I8.as_pointer())
     totals = [cgutils.alloca_once_value(builder, shorts(None)) for _ in range(HEADS)]
     with cgutils.for_range_slice(builder, size.type(0), size, size.type(_RUN)) as (start, _):
         sums = [cgutils.alloca_once_value(builder, narrow(None)) for _ in range(HEADS)]
@@ -116,8 +116,8 @@ def _distances(builder: Any, heads: Any, tile: Any, part: int, shorts: Any, dist
             lanes = builder.load(builder.gep(rows, [loop.index, _I32(part)]), align=1)
             for i, total in enumerate(sums):
                 place = builder.add(builder.mul(size, size.type(i)), loop.index)
-                octet = builder.load(builder.gep(octets, [place]))
-                _add(builder, total, distance(builder, octet, lanes))
+                fourfold = builder.load(builder.gep(heads.data, [place]))
+                _add(builder, total, distance(builder, fourfold, lanes))
         for total, run in zip(totals, sums, strict=True):
             _add(builder, total, builder.zext(builder.load(run), shorts))
     return [builder.load(total) for total in totals]
@@ -129,12 +129,12 @@ def has_only_shuffles(context: Any) -> bool:
     return "+avx2" in features and "+avx512bitalg" not in features
 
 
-def _by_count(context: Any, builder: Any, octet: Any, lanes: Any) -> Any:
-    apart = builder.xor(_spread(builder, octet, LANES), lanes)
+def _by_count(context: Any, builder: Any, fourfold: Any, lanes: Any) -> Any:
+    apart = builder.xor(builder.bitcast(_spread(builder, fourfold, LANES // 4), lanes.type), lanes)
     return _call(builder, f"llvm.ctpop.v{LANES}i8", lanes.type, apart)
 
 
-def _by_table(context: Any, builder: Any, octet: Any, lanes: Any) -> Any:
+def _by_table(context: Any, builder: Any, fourfold: Any, lanes: Any) -> Any:
     """Each half of the byte picks a table of its distances from all 16 halves. One shuffle then
     looks up every lane, which takes under half the instructions of an xor and a count."""
     halves = np.column_stack([np.arange(256) % 16, np.arange(256) // 16])
@@ -142,9 +142,9 @@ def _by_table(context: Any, builder: Any, octet: Any, lanes: Any) -> Any:
     data = context.insert_const_bytes(builder.module, tables.tobytes(), "half distances")
     rows = builder.bitcast(data, ir.ArrayType(ir.VectorType(_I8, 16), 2).as_pointer())
     twice, found = ir.VectorType(_I32, 32)([*range(16)] * 2), []
-    octets = lanes.type
+    octets, octet = lanes.type, builder.and_(fourfold, _I32(255))
     for i, half in enumerate((builder.and_(lanes, octets(15)), builder.lshr(lanes, octets(4)))):
-        table = builder.load(builder.gep(rows, [builder.zext(octet, _I32), _I32(i)]), align=1)
+        table = builder.load(builder.gep(rows, [octet, _I32(i)]), align=1)
         table = builder.shuffle_vector(table, table, twice)
         found.append(_call(builder, "llvm.x86.avx2.pshuf.b", octets, table, half))
     return builder.add(*found)

@@ -90,7 +90,9 @@ def most_biased(
     # Where the first stretch has to be shorter than was asked, more of the xors go on.
     wanted = min(max(family.size * max(first // words, 1) ** 2 // 16, 64), family.size, _SURVIVORS)
     limit = -special.ndtri(wanted / family.size / 2) * math.sqrt(16 * words)
-    found = _screened(columns[:, :words][among] * (among >= 0)[:, None], family, int(limit), wanted)
+    rows = columns[:, :words][among]
+    rows[among < 0] = 0
+    found = _screened(rows, family, int(limit), wanted)
     xors = np.full((len(found), MOST_COLUMNS), -1)
     xors[:, : family.heads.shape[1] + 1] = among[
         np.column_stack([family.heads[found[:, 0]], found[:, 1]])
@@ -111,11 +113,11 @@ def most_biased(
 def _screened(rows: np.ndarray, family: Family, limit: int, wanted: int) -> np.ndarray:
     """The head and last column of each xor whose ones are `limit` or more from half, and of at
     least one. The last of the rows is zero."""
-    padded = np.pad(rows[:-1], ((0, -family.columns % LANES), (0, 0))).view(np.uint8)
-    tiles = padded.reshape(-1, LANES, padded.shape[1]).swapaxes(1, 2).copy()
+    tiles = np.zeros((-(-family.columns // LANES), 8 * rows.shape[1], LANES), np.uint8)
     found = np.empty((2 * wanted, 2), np.int64)
-    scratch = np.zeros((HEADS, rows.shape[1]), np.uint64), np.empty(HEADS, np.uint64)
-    count = _screen(rows, tiles, family.heads, limit, *scratch, found)
+    _tile(rows[:-1].view(np.uint8), tiles)
+    scratch = np.empty(rows.shape[1], np.uint64), np.zeros((HEADS, tiles.shape[1]), np.uint32)
+    count = _screen(rows, tiles, family.heads, limit, *scratch, np.empty(HEADS, np.uint64), found)
     return found[:count] if count else np.array([[0, family.heads[0, -1] + 1]])
 
 
@@ -130,27 +132,42 @@ def _slice(cells: np.ndarray, columns: np.ndarray) -> None:
 
 
 @kernel
+def _tile(rows: np.ndarray, tiles: np.ndarray) -> None:
+    """A square at a time, which stays in the cache."""
+    for first in range(0, len(rows), LANES):
+        tile, count = tiles[first // LANES], min(LANES, len(rows) - first)
+        for start in range(0, rows.shape[1], LANES):
+            for lane in range(count):
+                row, square = rows[first + lane, start : start + LANES], tile[start:]
+                for k in range(len(row)):
+                    square[k, lane] = row[k]
+
+
+@kernel
 def _screen(
     rows: np.ndarray,
     tiles: np.ndarray,
     heads: np.ndarray,
     limit: int,
+    xor: np.ndarray,
     xors: np.ndarray,
     marks: np.ndarray,
     found: np.ndarray,
 ) -> int:
     """A few heads at a time meet each tile, which has the bytes of its columns side by side."""
-    count, half = 0, 32 * rows.shape[1]
+    count, half, octets = 0, 32 * rows.shape[1], xor.view(np.uint8)
     for first in range(0, len(heads), HEADS):
         group, start = heads[first : first + HEADS], len(rows)
         for i in range(len(group)):
-            xor, row = xors[i], rows[group[i, -1]]
+            fourfold, row = xors[i], rows[group[i, -1]]
             for k in range(len(xor)):
                 xor[k] = row[k]
             for place in range(group.shape[1] - 1):
                 row = rows[group[i, place]]
                 for k in range(len(xor)):
                     xor[k] ^= row[k]
+            for k in range(len(octets)):
+                fourfold[k] = octets[k] * np.uint32(0x01010101)
             start = min(start, group[i, -1] + 1)
         for tile in range(start // LANES, len(tiles)):
             mark_outliers(xors, tiles[tile], half - limit, half + limit, marks)

@@ -15,6 +15,8 @@ import numpy as np
 from rngbattery.checks.approximate.leads import Lead, Pursuit, Record, aligned
 from rngbattery.checks.approximate.sieve import STEP, Family, most_biased
 from rngbattery.checks.check import Effort
+from rngbattery.kernels.intrinsics import popcount
+from rngbattery.kernels.jit import kernel
 from rngbattery.stream.blocks import Blocks
 from rngbattery.stream.ranges import width_of
 
@@ -22,7 +24,7 @@ BLOCK = 512
 """The longest period of an `Xor`, in bits."""
 _WORK = {Effort.QUICK: 2**22, Effort.FULL: 2**25, Effort.DEEP: 2**28}
 """Words that the sieve may count for one family, in a window of full size."""
-_MOST_TAPS = 6
+_MOST_TAPS, _TILE = 6, 2048
 _MOST_CASES = 2**21
 """In words of all the columns together."""
 PROMISING, _DOUBTFUL = 4.5, 2.5
@@ -57,17 +59,11 @@ class Xor:
         """Its zeros and all its bits, in words of which the first has the place `offset`."""
         span = self.taps[-1][0]
         first = span + (self.phase - offset - span) % self.period
-        ones = cases = 0
-        for start in range(first, len(values), step := self.period << 15):  # it stays in the cache
-            stop = min(start + step, len(values))
-            xor = np.zeros(-((start - stop) // self.period), values.dtype)
-            for lag, turn in self.taps:
-                xor ^= rotated(values[start - lag : stop - lag : self.period], turn)
-            if self.paired:
-                xor ^= xor >> 1
-            ones += int(np.bitwise_count(xor & (1 << self.bits) - 1).sum())
-            cases += self.bits * len(xor)
-        return cases - ones, cases
+        cases = len(range(first, len(values), self.period))
+        kind, scratch = values.dtype.type, np.empty(_TILE, values.dtype)
+        masks = kind((1 << self.bits) - 1), kind(self.paired * np.iinfo(kind).max)
+        ones = _ones(values, np.array(self.taps), first, self.period, *masks, scratch)
+        return self.bits * cases - ones, self.bits * cases
 
 
 class XorSearch(Pursuit):
@@ -128,3 +124,30 @@ def rotated(values: np.ndarray, turn: int) -> np.ndarray:
 
 def deviation(hits: int, trials: int) -> float:
     return abs(2 * hits - trials) / math.sqrt(max(trials, 1))
+
+
+@kernel
+def _ones(
+    values: np.ndarray,
+    taps: np.ndarray,
+    first: int,
+    period: int,
+    kept: int,
+    paired: int,
+    xors: np.ndarray,
+) -> int:
+    """Among the `kept` bits of an `Xor`. `paired` is all ones or 0."""
+    ones, width = 0, 8 * values.itemsize
+    for start in range(first, len(values), len(xors) * period):
+        size = min(len(xors), (len(values) - start + period - 1) // period)
+        for i in range(size):
+            xors[i] = 0
+        for tap in range(len(taps)):
+            words, turn = values[start - taps[tap, 0] :], taps[tap, 1]
+            down, up = np.uint8(turn), np.uint8(-turn % width)
+            for i in range(size):
+                word = words[np.uint64(i * period)]
+                xors[i] ^= word >> down | word << up
+        for i in range(size):
+            ones += popcount(np.uint64((xors[i] ^ xors[i] >> np.uint8(1) & paired) & kept))
+    return ones

@@ -153,7 +153,7 @@ def test_outlying_distances_on_this_processor_and_on_others(elsewhere, monkeypat
         tile[:, 0], tile[:, 1] = heads[0], ~heads[0]
         distances = np.bitwise_count(heads[..., None] ^ tile).sum(axis=1)
         low, high, marks = 4 * size - int(size**0.5), 4 * size + 2, np.empty(8, np.uint64)
-        mark(heads, tile, low, high, marks)
+        mark(heads * np.uint32(0x01010101), tile, low, high, marks)
         assert (
             marks[:, None] >> np.arange(64, dtype=np.uint64) & 1
             == (distances <= low) | (distances >= high)
