@@ -4,12 +4,14 @@ Several are likelihood ratios: a model that bets on the data, against chance. Fo
 the ratio has mean at most 1, so by Markov's inequality it reaches 1/p with chance at most p.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from rngbattery.kernels.jit import kernel
 from rngbattery.stats.binomial import log_at_least, log_at_most
 from rngbattery.stats.tails import Tails
 
@@ -64,3 +66,11 @@ def _log_rising(a: np.ndarray, k: np.ndarray) -> np.ndarray:
     if a.min() >= 1000:
         return stirling
     return np.where(a < 1000, special.gammaln(a + k) - special.gammaln(a) - k * np.log(a), stirling)
+
+
+@kernel
+def log_rising(a: float, k: int) -> float:
+    """The same, for kernels."""
+    if a < 1000:
+        return math.lgamma(a + k) - math.lgamma(a) - k * math.log(a)
+    return (a + k - 0.5) * math.log1p(k / a) - k - k / (12 * a * (a + k))

@@ -21,6 +21,7 @@ from rngbattery.stream.blocks import Blocks, Shape
 from rngbattery.stream.ranges import is_power_of_two, width_of
 
 _DIRECTIONS = 32
+_SIGNS = (-1.0) ** np.bitwise_count(np.arange(16)[:, None] & np.arange(16))
 
 
 class _Peak(NamedTuple):
@@ -116,9 +117,8 @@ def _highest(counts: np.ndarray, kinds: int) -> _Peak:
 
 def _walsh(counts: np.ndarray) -> np.ndarray:
     """Entry k counts the patterns with an even number of the bits of k, less the others."""
-    sums, half = counts.astype(np.int64), len(counts) // 2
-    for _ in range(width_of(len(counts))):
-        even, odd, sums = sums[::2], sums[1::2], np.empty_like(sums)
-        np.add(even, odd, out=sums[:half])
-        np.subtract(even, odd, out=sums[half:])
-    return sums
+    sums, left = counts.astype(float), len(counts)
+    while left > 1:  # each product transforms the leading bits, and moves them to the end
+        size = min(left, len(_SIGNS))
+        sums, left = sums.reshape(size, -1).T @ _SIGNS[:size, :size], left // size
+    return sums.ravel()

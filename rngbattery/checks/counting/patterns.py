@@ -6,6 +6,7 @@ of context there are two: that all the contexts' probabilities are a little off,
 pattern's is. Their winnings bound the p-value at any length and in any tail.
 """
 
+import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from pydantic import AfterValidator, Field
 from rngbattery.base.params import Integer
 from rngbattery.kernels.intrinsics import leading_zeros
 from rngbattery.kernels.jit import kernel
-from rngbattery.stats.bounds import bounded, least_of, log_dirichlet_ratio, prior_weight
+from rngbattery.stats.bounds import bounded, least_of, log_dirichlet_ratio, log_rising, prior_weight
 from rngbattery.stats.gamma import log_chi2_sf
 from rngbattery.stats.tails import Tails
 from rngbattery.stream.blocks import Blocks
@@ -22,7 +23,7 @@ from rngbattery.stream.ranges import is_power_of_two
 
 AMPLE = 10
 """The least expected count at which the χ² limit is reported."""
-_TILE = 2048
+_TILE, _KNOWN = 2048, 1024
 
 
 def _divides_tiles(period: int) -> int:
@@ -71,63 +72,98 @@ def at_phase(phase: int, period: int) -> str:
 
 
 def judge_patterns(counts: np.ndarray, shares: np.ndarray) -> Tails:
-    tables = _tables(counts, shares)
-    least = counts.sum(axis=1).min() * shares.min() ** np.arange(1, len(tables) + 1)
-    ample = tables[max(int(np.count_nonzero(least >= AMPLE)) - 1, 0)]
-    statistic = ample.deviations.sum(axis=(1, 2))
-    log_bound = least_of(np.hstack([table.log_bets() for table in tables]))
-    tails = bounded(log_chi2_sf(statistic, ample.freedom), log_bound)
-    return tails.given("chi2", statistic, ample.freedom)
+    tables = _Tables(counts, shares)
+    least = counts.sum(axis=1).min() * shares.min() ** np.arange(1, len(tables.freedom) + 1)
+    ample = max(int(np.count_nonzero(least >= AMPLE)) - 1, 0)
+    statistic, freedom = tables.chi2[:, ample], int(tables.freedom[ample])
+    log_bound = least_of(tables.log_bets().reshape(len(counts), -1))
+    return bounded(log_chi2_sf(statistic, freedom), log_bound).given("chi2", statistic, freedom)
 
 
 def worst_pattern(counts: np.ndarray, shares: np.ndarray) -> Pattern:
     """For one block. A longer context is named only if it tells much more than a shorter one."""
-    tables, kinds = _tables(counts[None], shares), len(shares)
-    log_p = np.array([table.log_bets().min() for table in tables])
+    tables, kinds = _Tables(counts[None], shares), len(shares)
+    log_p = tables.log_bets()[0].min(axis=1)
     length = int(np.argmax(log_p <= max(log_p.min(), log_p.min() / 2)))
-    symbol, context, hits, visits = (int(x[0]) for x in tables[length].worst())
+    symbol, context, hits, visits = tables.worst[0, length].tolist()
     digits = tuple(context // kinds**place % kinds for place in reversed(range(length)))
     return Pattern(digits, symbol, hits / visits)
 
 
-class _Table:
-    """Counts by block, next symbol and context."""
+class _Tables:
+    """What the counts say, by block and for contexts of 0, 1, 2, … symbols."""
 
     def __init__(self, counts: np.ndarray, shares: np.ndarray) -> None:
-        self.counts, self.shares = counts, shares
-        self.freedom = counts.shape[2] * (len(shares) - 1)
-        self.visits = counts.sum(axis=1, keepdims=True)
-        expected = self.visits * shares[:, None] + 1e-300
-        self.deviations = (counts - expected) ** 2 / expected
-
-    def worst(self) -> tuple[np.ndarray, ...]:
-        """Per block: the symbol and context that stray most, their count, and the context's."""
-        blocks, _, contexts = self.counts.shape
-        symbol, context = np.divmod(self.deviations.reshape(blocks, -1).argmax(axis=1), contexts)
-        rows = np.arange(blocks)
-        return symbol, context, self.counts[rows, symbol, context], self.visits[rows, 0, context]
+        kinds, self.shares = len(shares), shares
+        self.contexts = kinds ** np.arange(round(math.log(counts.shape[1], kinds)))
+        self.freedom = self.contexts * (kinds - 1)
+        self.usual = np.maximum(counts.sum(axis=1, keepdims=True) / self.contexts, 1)
+        self.chi2, self.on_all = np.zeros((2, *self.usual.shape))
+        self.worst = np.zeros((*self.usual.shape, 4), np.int64)
+        """The symbol and the context that stray most, their count, and the context's."""
+        weights, known = self.usual * prior_weight(self.freedom), np.empty((_KNOWN, 3))
+        table, visits = counts.astype(np.int64), np.empty(self.contexts[-1], np.int64)
+        _survey(table, shares, weights, visits, known, self.chi2, self.on_all, self.worst)
 
     def log_bets(self) -> np.ndarray:
-        """Per block, the p-values from the bet on all patterns and from the best bet on one."""
-        usual = np.maximum(self.visits.mean(axis=2, keepdims=True), 1)
-        weight = usual * prior_weight(self.freedom)
-        on_all = log_dirichlet_ratio(self.counts, self.shares[:, None], weight).sum(axis=1)
-        symbol, _, hits, visits = self.worst()
+        """Along a last axis, the p-values of the bet on all patterns and of the best bet on one."""
+        symbol, _, hits, visits = self.worst.reshape(-1, 4).T
         on_one = log_dirichlet_ratio(
             np.column_stack([hits, visits - hits]),
             np.column_stack([self.shares[symbol], 1 - self.shares[symbol]]),
-            usual[:, 0] * prior_weight(1),
-        )
-        return np.column_stack([-on_all, np.log(self.counts[0].size) - on_one])
+            self.usual.reshape(-1, 1) * prior_weight(1),
+        ).reshape(self.usual.shape)
+        return np.dstack([-self.on_all, np.log(self.contexts * len(self.shares)) - on_one])
 
 
-def _tables(counts: np.ndarray, shares: np.ndarray) -> list[_Table]:
-    """For contexts of 0, 1, 2, … symbols."""
-    blocks, kinds = len(counts), len(shares)
-    tables = [np.ascontiguousarray(counts.reshape(blocks, -1, kinds).swapaxes(1, 2))]
-    while tables[0].shape[2] > 1:
-        tables.insert(0, tables[0].reshape(blocks, kinds, kinds, -1).sum(axis=2))
-    return [_Table(table, shares) for table in tables]
+@kernel
+def _survey(
+    tables: np.ndarray,
+    shares: np.ndarray,
+    weights: np.ndarray,
+    visits: np.ndarray,
+    known: np.ndarray,
+    chi2: np.ndarray,
+    on_all: np.ndarray,
+    worst: np.ndarray,
+) -> None:
+    """From the longest contexts down, each table folding into the next. Counts lie close together,
+    so `known` remembers their terms of the bet."""
+    kinds = len(shares)
+    for slot in range(len(known)):
+        known[slot, 0] = -1
+    for row in range(len(tables)):
+        table, contexts = tables[row], len(visits)
+        for level in range(weights.shape[1] - 1, -1, -1):
+            weight, squares, gain, most = weights[row, level], 0.0, 0.0, -1.0
+            for context in range(contexts):
+                visits[context] = 0
+                for symbol in range(kinds):
+                    visits[context] += table[context * kinds + symbol]
+                gain -= _remembered(weight, visits[context], known)
+            for symbol in range(kinds):
+                for context in range(contexts):
+                    count = table[context * kinds + symbol]
+                    expected = visits[context] * shares[symbol] + 1e-300
+                    square = (count - expected) ** 2 / expected
+                    squares += square
+                    gain += _remembered(weight * shares[symbol], count, known)
+                    if square > most:
+                        most, found = square, worst[row, level]
+                        found[0], found[1] = symbol, context
+                        found[2], found[3] = count, visits[context]
+            chi2[row, level], on_all[row, level] = squares, gain
+            for cell in range(contexts, contexts * kinds):
+                table[cell % contexts] += table[cell]
+            contexts //= kinds
+
+
+@kernel
+def _remembered(prior: float, count: int, known: np.ndarray) -> float:
+    slot = count & _KNOWN - 1
+    if known[slot, 0] != count or known[slot, 1] != prior:
+        known[slot, 0], known[slot, 1], known[slot, 2] = count, prior, log_rising(prior, count)
+    return known[slot, 2]
 
 
 @kernel
