@@ -20,7 +20,8 @@ from rngbattery.runner.limited import Limited
 from rngbattery.runner.parallel.ranges import scan_range
 from rngbattery.runner.scan.buffer import ALIGNED, Buffer
 from rngbattery.runner.scan.folds import add_piece
-from rngbattery.runner.scan.scan import Scan, begun
+from rngbattery.runner.scan.futures import AtOnce
+from rngbattery.runner.scan.scan import Scan
 from rngbattery.runner.scan.steps import look, next_look
 from rngbattery.runner.sizing import open_limited
 
@@ -57,7 +58,8 @@ def scan_divided(
         if not _tally_ranges(scan, sent, windows, workers, depth(), halt) or scan.is_late():
             return
         step = look(row, scan.levels, scan.progress.rows[0], target == row.block, windows.held)
-        scan.fold(0, begun(scan.timed(0, step), workers, pool))
+        scan.begin(0, step, workers, pool or AtOnce())
+        scan.wait()
 
 
 class _Windows:

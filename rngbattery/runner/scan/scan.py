@@ -1,7 +1,7 @@
 """The one path through the runner: a single pass over a source into all its rows.
 
-The calling thread reads, and the pool's threads test. Outcomes are folded in the order in which
-they were issued, so the result is the same for any number of threads.
+The calling thread reads, and the pool's threads test and fold. Outcomes are folded in the order in
+which they were issued, so the result is the same for any number of threads.
 """
 
 import math
@@ -16,11 +16,11 @@ from typing import Any
 
 from rngbattery.entropy.shape import noise_shape
 from rngbattery.judging.progress import Levels, Progress, RowProgress
-from rngbattery.kernels.jit import COMPILING
 from rngbattery.plan.clock import Clock
 from rngbattery.plan.sized import SizedJob, SizedRow
 from rngbattery.runner.scan.buffer import CHUNK, Buffer
-from rngbattery.runner.scan.steps import Outcome, Step, Task, last_look, steps_for
+from rngbattery.runner.scan.futures import AtOnce, after, known
+from rngbattery.runner.scan.steps import Fold, Outcome, Step, Task, last_look, steps_for
 from rngbattery.sources import INPUTS
 from rngbattery.stream.source import Stream
 
@@ -45,6 +45,8 @@ class Scan:
         """What is judged if the time ran out. `progress` is then where a later run goes on."""
         self._unfinished: dict[int, Outcome] = {}
         """By row, what there is of a look that the clock cut short."""
+        self._pending: deque[tuple[int, Future[RowProgress]]] = deque()
+        """For each step under way, its row and what that will be after it."""
 
     def run(
         self,
@@ -64,7 +66,6 @@ class Scan:
             if row.live and done.blocks < row.splits and done.short is None:
                 rows[number] = steps_for(row)(row, self.levels, buffer, done.mark, until)
         coming = {number: steps.after(self.progress.rows[number]) for number, steps in rows.items()}
-        pending: deque[tuple[int, Step]] = deque()
 
         while rows and not self.is_late():
             if halt and halt.is_set():
@@ -73,20 +74,17 @@ class Scan:
             self._keep_up(buffer, until, needed)
             number = min(rows, key=lambda number: rows[number].position)
             if (step := next(coming[number], None)) is None:  # what comes next depends on outcomes
-                while pending:
-                    self.fold(*pending.popleft())
+                self.wait()
                 done = self.progress.rows[number]
                 coming[number] = rows[number].after(done)
                 if done.short is not None or (step := next(coming[number], None)) is None:
                     del rows[number]
                     continue
             self.progress = replace(self.progress, used=buffer.used)
-            takers = _OnlyToCompile(pool) if pool and buffer.used <= _FEW_VALUES else pool
-            pending.append((number, begun(self.timed(number, step), takers, takers)))
-            while len(pending) > (depth() if pool else 0):
-                self.fold(*pending.popleft())
-        while pending:
-            self.fold(*pending.popleft())
+            takers = pool if pool and buffer.used > _FEW_VALUES else AtOnce(pool)
+            self.begin(number, step, takers, takers)
+            self.wait(depth() if pool else 0)
+        self.wait()
         if self._ran_out(rows) or stream.timed_out:
             is_range = until < math.inf and any(row.asked.doubling for row in self.sized.rows)
             return self.progress if is_range else self._end_early(buffer)
@@ -104,12 +102,22 @@ class Scan:
             for row, done in zip(self.sized.rows, self.progress.rows, strict=True)
         )
 
-    def timed(self, number: int, step: Step) -> Step:
-        """The step, without the searches of a look that would start too late."""
-        clock = self.sized.job.clock
-        if not (clock.is_set and self.progress.rows[number].looks and self._has_looked()):
-            return step
-        return replace(step, searches=[partial(_in_time, clock, task) for task in step.searches])
+    def begin(self, number: int, step: Step, for_searches: Executor, for_tasks: Executor) -> None:
+        """Hand out a step's tasks. The thread that finishes last adds them to the row."""
+        clock, searches = self.sized.job.clock, step.searches
+        if clock.is_set and self.progress.rows[number].looks and self._has_looked():
+            searches = [partial(_in_time, clock, task) for task in searches]
+        earlier = (future for row, future in reversed(self._pending) if row == number)
+        needed: list[Future[Any]] = [next(earlier, None) or known(self.progress.rows[number])]
+        needed += [*map(for_searches.submit, searches), *map(for_tasks.submit, step.tasks)]
+        fold = partial(self._folded, number, step.fold, len(searches))
+        self._pending.append((number, after(needed, fold)))
+
+    def wait(self, most: int = 0) -> None:
+        """Until no more than so many steps are under way."""
+        while len(self._pending) > most:
+            number, future = self._pending.popleft()
+            self.progress = self.progress.with_row(number, future.result())
 
     def _ran_out(self, open_rows: Iterable[int]) -> bool:
         """Whether the clock has left a row unfinished."""
@@ -131,15 +139,14 @@ class Scan:
         self.ending = replace(twin.progress, rows=tuple(rows), timed_out=True)
         return self.ending
 
-    def fold(self, number: int, step: Step) -> None:
-        """Add a step to a row, once its tasks are done."""
-        parts = [task() for task in (*step.searches, *step.tasks)]
+    def _folded(
+        self, number: int, fold: Fold, searches: int, row: RowProgress, *parts: Outcome
+    ) -> RowProgress:
         outcome = {index: found for part in parts for index, found in part.items()}
-        if not all(parts[: len(step.searches)]):
-            self._unfinished[number] = outcome | self._unfinished.get(number, {})
-            return
-        row = step.fold(self.progress.rows[number], outcome)
-        self.progress = self.progress.with_row(number, row)
+        if all(parts[:searches]):
+            return fold(row, outcome)
+        self._unfinished[number] = outcome | self._unfinished.get(number, {})
+        return row
 
     def _keep_up(self, buffer: Buffer, until: float, needed: float, last: bool = False) -> None:
         """Hash and preview what the rows have used, and let go of what nothing needs."""
@@ -188,20 +195,6 @@ class Scan:
         )
 
 
-class _OnlyToCompile(Executor):
-    """On few values, threads only get in each other's way, unless there are kernels to compile."""
-
-    def __init__(self, pool: Executor) -> None:
-        self.pool = pool
-
-    def submit(self, task: Any) -> Future[Any]:  # type: ignore[override]
-        if COMPILING.is_set():
-            return self.pool.submit(task)
-        done: Future[Any] = Future()
-        done.set_result(task())
-        return done
-
-
 def _in_time(clock: Clock, search: Task) -> Outcome:
     return {} if clock.is_late() else search()
 
@@ -211,14 +204,3 @@ def key_of(sized: SizedJob, row: SizedRow, buffer: Buffer) -> int:
     if stored := sized.job.pinned.get("tie_keys", {}).get(row.size):
         return int(stored, 16)
     return buffer.key(sized.values_for(row, row.total), row.total if row.unit == "bits" else None)
-
-
-def begun(step: Step, for_searches: Executor | None, for_tasks: Executor | None) -> Step:
-    """The step with its tasks handed out. Only their futures are kept, so that a finished task
-    frees its data."""
-
-    def handed(tasks: list[Task], pool: Executor | None) -> list[Task]:
-        return [pool.submit(task).result for task in tasks] if pool else tasks
-
-    searches = handed(step.searches, for_searches)
-    return Step(step.fold, handed(step.tasks, for_tasks), searches)

@@ -16,6 +16,7 @@ from rngbattery.stream.blocks import Blocks, Place, Shape
 Outcome = dict[int, Any]
 """Tallies or evidence, by the index of the test."""
 Task = Callable[[], Outcome]
+Fold = Callable[[RowProgress, Outcome], RowProgress]
 Fetcher = Callable[[int, int], Callable[[], np.ndarray]]
 """For a stretch of the stream, a function that gives its values."""
 
@@ -24,7 +25,7 @@ Fetcher = Callable[[int, int], Callable[[], np.ndarray]]
 class Step:
     """Tasks that may run side by side, and how to add their outcome to the row's progress."""
 
-    fold: Callable[[RowProgress, Outcome], RowProgress]
+    fold: Fold
     tasks: list[Task] = field(default_factory=list)
     searches: list[Task] = field(default_factory=list)
     """Tasks on windows. They are the longest, and need little but the source."""
