@@ -91,16 +91,20 @@ class Words(Step):
         return f"{self.number}-bit words"
 
     def compute(self, blocks: Blocks) -> np.ndarray:
-        group = self.ratio.numerator
-        values = integers(blocks)[:, : blocks.size // group * group]
-        parts = np.ascontiguousarray(values, f"<u{max(width_of(self.m) // 8, 1)}")
-        if self.m == 2:
-            parts = np.packbits(parts, axis=1, bitorder="little")
-        for width in (2, 4):
-            if 2 < self.m <= 1 << width:  # two bytes become one, with fields twice as wide
-                parts = paired(parts, width)
+        size = blocks.size // self.ratio.numerator * self.ratio.numerator
+        # Words of every size share the packing of narrow values.
+        parts = blocks.shared(("packed", size), lambda: self._packed(integers(blocks)[:, :size]))
         words = parts.view(f"<u{self.number // 8}")
         return words.astype(f"=u{self.number // 8}", copy=not words.flags.aligned)
+
+    def _packed(self, values: np.ndarray) -> np.ndarray:
+        parts = np.ascontiguousarray(values, f"<u{max(width_of(self.m) // 8, 1)}")
+        if self.m == 2:
+            return np.packbits(parts, axis=1, bitorder="little")
+        for width in (2, 4):
+            if self.m <= 1 << width:  # two bytes become one, with fields twice as wide
+                parts = paired(parts, width)
+        return parts
 
 
 class Join(Step):

@@ -124,24 +124,23 @@ def _count_ones(blocks: Blocks) -> np.ndarray:
     """Per block, the ones at each bit position of the dtype. One pass serves all word sizes."""
     values, store = words(blocks), by_memory(blocks)
     if "lanes" not in store:
-        memory = packed(values)
-        sums = np.empty((blocks.count, -(-memory.shape[1] // _BATCH), 8), "<u8")
-        _count_lanes(memory, sums)
-        ones = sums.view(np.uint8).sum(axis=1, dtype=np.uint32).reshape(-1, 8, 8).swapaxes(1, 2)
-        rest = memory[:, memory.shape[1] // 3 * 3 :, None] >> np.arange(64, dtype=np.uint64) & 1
-        store["lanes"] = ones.reshape(-1, 64) + rest.sum(axis=1, dtype=np.int64)
+        lanes = np.zeros((blocks.count, 64), np.int64)
+        _count_lanes(packed(values), np.empty(8, "<u8"), lanes)
+        store["lanes"] = lanes.reshape(-1, 8, 8).swapaxes(1, 2).reshape(-1, 64)
     return store["lanes"].reshape(blocks.count, -1, 8 * values.itemsize).sum(axis=1)
 
 
 @kernel
-def _count_lanes(rows: np.ndarray, sums: np.ndarray) -> None:
-    """Byte j of sums[row, batch, k] counts bit 8j + k. Words are first added in threes, two bits
-    to a position, so the last one or two of a row may be left out."""
+def _count_lanes(rows: np.ndarray, sums: np.ndarray, lanes: np.ndarray) -> None:
+    """Byte j of sums[k] counts bit 8j + k in a batch, and lanes[row, 8k + j] in all. Words are
+    first added in threes, two bits to a position."""
+    octets = sums.view(np.uint8)
     one, two, four, six = np.uint64(1), np.uint64(2), np.uint64(4), np.uint64(6)
     halves, quarter = np.uint64(0x5555555555555555), np.uint64(0x0303030303030303)
     for row in range(len(rows)):
-        for batch in range(sums.shape[1]):
-            run = rows[row, batch * _BATCH : (batch + 1) * _BATCH]
+        own = lanes[row]
+        for start in range(0, rows.shape[1], _BATCH):
+            run = rows[row, start : start + _BATCH]
             third = len(run) // 3
             x, y, z = run[:third], run[third:], run[2 * third :]
             a = b = c = d = e = f = g = h = np.uint64(0)
@@ -153,4 +152,9 @@ def _count_lanes(rows: np.ndarray, sums: np.ndarray) -> None:
                 e, f = e + (even >> four & quarter), f + (odd >> four & quarter)
                 g, h = g + (even >> six & quarter), h + (odd >> six & quarter)
             for k, total in enumerate((a, b, c, d, e, f, g, h)):
-                sums[row, batch, k] = total
+                sums[k] = total
+            for word in run[3 * third :]:
+                for k in range(8):
+                    sums[k] += word >> np.uint64(k) & np.uint64(0x0101010101010101)
+            for i in range(64):
+                own[i] += octets[i]

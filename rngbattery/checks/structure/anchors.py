@@ -43,7 +43,8 @@ def anchors_of(values: np.ndarray, m: int, offset: int) -> np.ndarray:
     base, half = np.uint64(m % 2**64), np.uint64(span(m) // 2)
     found = np.empty((64 + 2 * len(values) // spacing(m), 3), np.uint64)
     low, width = values.dtype.type(m // 3), values.dtype.type(width)
-    count = _scan(np.ascontiguousarray(values), low, width, steps, base, half, offset, found)
+    values, marked = np.ascontiguousarray(values), np.empty((256, 2), np.uint64)
+    count = _scan(values, low, width, steps, base, half, offset, marked, found)
     return found[:count]
 
 
@@ -87,24 +88,32 @@ def _scan(
     base: np.uint64,
     half: np.uint64,
     offset: int,
+    marked: np.ndarray,
     found: np.ndarray,
 ) -> int:
-    """An anchor has `steps` values in a row within a narrow interval."""
-    count = 0
-    for start in range(0, len(values) - 2 * np.int64(half) - 62, 64):
-        marks = _marks(values, start, low, width)
-        for step in range(1, steps):
-            marks &= _marks(values, start + step, low, width)
-        while marks and count < len(found):
-            place = np.uint64(start + trailing_zeros(marks))
-            marks &= marks - np.uint64(1)
-            first = second = np.uint64(0)
-            for i in range(half):
-                first = first * base + np.uint64(values[place + i])
-                second = second * base + np.uint64(values[place + half + i])
-            found[count, 0] = (first + second * _SCATTER) * _SCATTER  # one to one, given `second`
-            found[count, 1], found[count, 2] = second, place + np.uint64(offset + 1)
-            count += 1
+    """An anchor has `steps` values in a row within a narrow interval. The marks of a tile are
+    collected first, since a branch on each would be mispredicted."""
+    count, end = 0, len(values) - 2 * np.int64(half) - 62
+    for tile in range(0, end, 64 * len(marked)):
+        filled = np.uint64(0)
+        for start in range(tile, min(tile + 64 * len(marked), end), 64):
+            marks = _marks(values, start, low, width)
+            for step in range(1, steps):
+                marks &= _marks(values, start + step, low, width)
+            marked[filled, 0], marked[filled, 1] = marks, start
+            filled += np.uint64(marks != 0)
+        for entry in range(filled):
+            marks = marked[entry, 0]
+            while marks and count < len(found):
+                place = marked[entry, 1] + np.uint64(trailing_zeros(marks))
+                marks &= marks - np.uint64(1)
+                first = second = np.uint64(0)
+                for i in range(half):
+                    first = first * base + np.uint64(values[place + i])
+                    second = second * base + np.uint64(values[place + half + i])
+                found[count, 0] = (first + second * _SCATTER) * _SCATTER  # one to one for a second
+                found[count, 1], found[count, 2] = second, place + np.uint64(offset + 1)
+                count += 1
     return count
 
 
