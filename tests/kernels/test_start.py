@@ -12,7 +12,7 @@ import rngbattery
 from rngbattery.base.shortcut import Shortcut
 from rngbattery.cli import main, warm_up
 from rngbattery.kernels import cache
-from rngbattery.runner.scan import scan
+from rngbattery.runner.scan import futures
 from rngbattery.stream.bits import pack
 from tests.support import ideal
 
@@ -68,7 +68,7 @@ def test_threads_share_few_values_only_to_compile(monkeypatch, count, compiling,
     alone = rngbattery.check(values, tests=tests, jobs=1)
     handed, submit = [], ThreadPoolExecutor.submit
     monkeypatch.setattr(ThreadPoolExecutor, "submit", lambda *a: handed.append(a) or submit(*a))
-    monkeypatch.setattr(scan, "COMPILING", flag := Event())
+    monkeypatch.setattr(futures, "COMPILING", flag := Event())
     if compiling:
         flag.set()
     assert rngbattery.check(values, tests=tests, jobs=2).results == alone.results

@@ -83,22 +83,20 @@ class NearCollisions(Pursuit):
         (values, offset), earlier = aligned(window), self.unpacked(tally)
         width, cells = width_of(window.m), values.view("<u8")
         first, seen = offset * width // 64, max(earlier.searched - offset, 0) * width // 64
+        matcher = Matcher(cells, len(cells) // _SPARSITY, first)
+        unseen = Matcher(cells[seen:], len(cells[seen:]) // _SPARSITY, first + seen, matcher)
         leads = [
-            lead.plus(*_recount(lead, cells[seen:], first + seen))
+            lead.plus(*_recount(lead, unseen))
             for lead in earlier.leads
             if self.winnings(lead) > math.log(_PROMISING * earlier.candidates)
         ]
         # Once a whole window has been searched at the usual ends, later ones try other bits.
         others = window.place.ties(self.type) if earlier.searched >= self.window(window.m) else None
-        matcher, keys = (
-            Matcher(cells, len(cells) // _SPARSITY, first),
-            _keys(width, len(cells), effort, others),
-        )
+        keys = _keys(width, len(cells), effort, others)
         found = [best for key in keys for best in _examine(key, matcher)]
-        del matcher  # its memory
         new = sorted((lead for lead, _ in found), key=self.winnings, reverse=True)
         # There are far more pairs by place than were searched, and the best leads go on to them.
-        leads += [_extended(lead, cells, first) for lead in new[:2]]
+        leads += [_extended(lead, matcher) for lead in new[:2]]
         candidates = earlier.candidates + sum(among for _, among in found)
         return self.packed(Record(leads, candidates, offset + len(values)))
 
@@ -153,12 +151,12 @@ def _keys(
         yield from (Key(width, 0, 0, 0, period) for period in range(1, width_of(cells)))
 
 
-def _extended(lead: Lead, cells: np.ndarray, first: int) -> Lead:
+def _extended(lead: Lead, matcher: Matcher) -> Lead:
     key, kind, bits = _parts(lead)
     if key.words:
         return lead
     longer = _lead(replace(key, density=_DENSITY), kind, bits, 0, 0)
-    return longer.plus(*_recount(longer, cells, first))
+    return longer.plus(*_recount(longer, matcher))
 
 
 def _examine(key: Key, matcher: Matcher) -> Iterator[tuple[Lead, int]]:
@@ -209,11 +207,11 @@ def _with_carries(
     return _lead(key, _Kind.XOR, chosen, trials - ones, trials), family.size
 
 
-def _recount(lead: Lead, cells: np.ndarray, first: int = 0) -> tuple[int, int]:
+def _recount(lead: Lead, matcher: Matcher) -> tuple[int, int]:
     key, kind, bits = _parts(lead)
-    if len(cells) < (2**12 if key.words else 2 << key.period):
+    if len(matcher.cells) < (2**12 if key.words else 2 << key.period):
         return 0, 0
-    xors, differences = Matcher(cells, len(cells) // _SPARSITY, first).apart(key)
+    xors, differences = matcher.apart(key)
     apart = differences if kind == _Kind.DIFFERENCE else xors
     if kind == _Kind.WEIGHT:
         return int(np.count_nonzero(_weights(apart, bits[0]) <= bits[1])), len(apart)

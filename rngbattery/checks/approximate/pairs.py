@@ -51,15 +51,18 @@ class Key:
 
 class Matcher:
     """Finds about `wanted` pairs among `cells` for each key, in memory that it reuses. The first
-    cell has the place `first`."""
+    cell has the place `first`. It takes over the memory of `host`, which has no fewer cells."""
 
-    def __init__(self, cells: np.ndarray, wanted: int, first: int = 0) -> None:
+    def __init__(
+        self, cells: np.ndarray, wanted: int, first: int = 0, host: "Matcher | None" = None
+    ) -> None:
         self.cells, self.wanted, self.first = cells, wanted, first
         self._bucket_bits = max((len(cells) - 1).bit_length() - _BUCKET_BITS, 1)
         room = (len(cells) >> self._bucket_bits) * 33 // 32 + 2 * _TILE  # ideal data never fills it
-        if len(cells) > _LARGE:
+        size = room << self._bucket_bits
+        if len(cells) > _LARGE and not host:
             return_freed_memory()
-        self._memory = np.empty(room << self._bucket_bits, np.uint64)
+        self._memory: np.ndarray = host._memory[:size] if host else np.empty(size, np.uint64)
         self._entries = self._memory.reshape(-1, room)
         self.used, self.spare = self._memory[:0], self._memory
         """The memory of the last rows, and what they left free."""

@@ -129,7 +129,8 @@ def grouped(values: np.ndarray, size: int) -> list[np.ndarray]:
 def histogram(classes: np.ndarray, count: int) -> np.ndarray:
     """How often each of 0..count−1 occurs in each row."""
     counts = np.zeros((len(classes), count), np.int64)
-    _histogram(np.ascontiguousarray(classes, np.uint32), counts)
+    dtype = np.uint16 if classes.dtype == np.uint16 else np.uint32
+    _histogram(np.ascontiguousarray(classes, dtype), counts)
     return counts
 
 

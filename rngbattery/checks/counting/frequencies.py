@@ -9,6 +9,7 @@ from pydantic import Field
 from rngbattery.base.diagnosis import Diagnosis
 from rngbattery.base.params import Integer
 from rngbattery.checks.classic.chi2 import Chi2
+from rngbattery.checks.classic.tabulated import histogram
 from rngbattery.checks.counting.patterns import count_patterns
 from rngbattery.checks.counting.readings import words
 from rngbattery.checks.counting.wording import show_value
@@ -34,6 +35,7 @@ class Frequencies(Chi2):
         choice.
     Needs: 2 values a block, and one for every 16 bins.
     Failure: The value or the part of the range that is named comes up too often or too seldom.
+        Counts that are too even suggest a short period, in which every value comes equally often.
     Source: D. E. Knuth, The Art of Computer Programming, volume 2, sections 3.3.1 and 3.3.2.
     """
 
@@ -41,13 +43,19 @@ class Frequencies(Chi2):
     flaw = "biased"
     depth = 2
     bins: Integer = Field(1024, ge=2, le=2**16, description="bins, if the range has more values")
+    least: Integer = Field(2, ge=2, description="the fewest values that are worth judging")
 
     def variants(self, m: int) -> list[str | None]:
         return ["all bins", "worst bin"]
 
+    def least_outcomes(self, m: int) -> float:
+        return max(super().least_outcomes(m), self.least)
+
     def tally(self, blocks: Blocks) -> np.ndarray:
-        if blocks.m > min(self.bins, 256):
+        if blocks.m > self.bins:
             return super().tally(blocks)
+        if blocks.m > 256:
+            return histogram(words(blocks), blocks.m)
         return count_patterns(words(blocks), blocks.m, blocks.m, blocks)
 
     def tails(self, tallies: np.ndarray, shape: Shape, ties: np.random.Generator) -> Tails:

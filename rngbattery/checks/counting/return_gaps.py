@@ -148,7 +148,7 @@ def _settle(
     for index in range(_BIN_OF_1 + 30 * 32 - 1, _BIN_OF_1 - 1, -1):
         if not totals[index]:
             continue
-        count = np.int64(totals[index] >> np.uint64(_ONE))
+        count = int(np.int64(totals[index] >> np.uint64(_ONE)))
         rest = np.int64(totals[index] & np.uint64((1 << _ONE) - 1)) - (count * index << _FINE)
         totals[index], power = 0, (index - _BIN_OF_1) // 32
         length = (count * (32 + index % 32) << _FINE) + rest << max(power - 23, 0)

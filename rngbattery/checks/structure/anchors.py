@@ -93,7 +93,7 @@ def _scan(
 ) -> int:
     """An anchor has `steps` values in a row within a narrow interval. The marks of a tile are
     collected first, since a branch on each would be mispredicted."""
-    count, end = 0, len(values) - 2 * np.int64(half) - 62
+    count, end = 0, len(values) - 2 * int(np.int64(half)) - 62
     for tile in range(0, end, 64 * len(marked)):
         filled = np.uint64(0)
         for start in range(tile, min(tile + 64 * len(marked), end), 64):

@@ -65,8 +65,8 @@ PARITIES = [
     Line("bit-lags", None, "words-16 low-1 join-8", looks=_SELDOM[1:]),
     _harmonics(32, "words-16 low-8", period=2, least=2**23),
 ]
-
-
+# A state of 32 bits that gives every 16-bit word equally often is too even after some hundred MiB.
+EVENNESS = Line("frequencies", 256, "words-16", {"bins": 2**16, "least": 2**27})
 # It is there to name a cause, so it runs only at the first look and the last.
 COUNTER = Line("hashed-counter", looks=(Stage(every=0, last="quick"),))
 
@@ -78,7 +78,7 @@ def mixing_lines(m: int) -> list[Line]:
             line.within(f"words-{width}") for width in (32, 64, 16, 8) for line in _of_width(width)
         ]
         in_order = _LAGS.within(f"join-{8 // width_of(m)}") if m < 256 else _LAGS
-        lines = [*PARITIES, *lines, *CORE, COUNTER.within("words-32")]
+        lines = [*PARITIES, *lines, *CORE, EVENNESS, COUNTER.within("words-32")]
         return [in_order, *(_unwrapped(line, m) for line in lines)]
     if not 256 < m <= 2**64:
         return []

@@ -107,8 +107,8 @@ class Scan:
         clock, searches = self.sized.job.clock, step.searches
         if clock.is_set and self.progress.rows[number].looks and self._has_looked():
             searches = [partial(_in_time, clock, task) for task in searches]
-        earlier = (future for row, future in reversed(self._pending) if row == number)
-        needed: list[Future[Any]] = [next(earlier, None) or known(self.progress.rows[number])]
+        latest = dict(self._pending).get(number) or known(self.progress.rows[number])
+        needed: list[Future[Any]] = [latest]
         needed += [*map(for_searches.submit, searches), *map(for_tasks.submit, step.tasks)]
         fold = partial(self._folded, number, step.fold, len(searches))
         self._pending.append((number, after(needed, fold)))

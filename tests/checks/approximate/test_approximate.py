@@ -11,7 +11,7 @@ import rngbattery
 from rngbattery.checks import approximate, validate_check
 from rngbattery.checks.approximate import near_collisions
 from rngbattery.checks.approximate.leads import Lead
-from rngbattery.checks.approximate.pairs import Key
+from rngbattery.checks.approximate.pairs import Key, Matcher
 from rngbattery.checks.check import Effort
 from rngbattery.stream.blocks import Blocks, Place
 from tests.support import ideal
@@ -66,7 +66,8 @@ def test_constant_words_fail_with_a_sentence(name, value):
 def test_the_bits_around_a_pair_are_fair_coins(kind, bits):
     """Before the key, within it and after it, though one pair's key is another's tested bit."""
     lead = near_collisions._lead(Key(16, 6, 2, 2, 0), kind, bits, 0, 0)
-    counts = [near_collisions._recount(lead, ideal(2**64, 2**12, seed)) for seed in range(300)]
+    matchers = (Matcher(ideal(2**64, 2**12, seed), 2**7) for seed in range(300))
+    counts = [near_collisions._recount(lead, matcher) for matcher in matchers]
     scores = [(2 * hits - trials) / trials**0.5 for hits, trials in counts]
     assert stats.kstest(scores, "norm").pvalue > 1e-6
     assert stats.chi2.sf(np.square(scores).sum(), len(scores)) > 1e-6
