@@ -1,6 +1,6 @@
 """The `standard` battery on good data: its time and memory, and what each test costs.
 
-Usage: python -m benchmarks.standard [pipe] [workers] [costs]
+Usage: python -m benchmarks.standard [pipe] [costs]
 
 If PractRand's `RNG_test` is on the PATH, it reads the same pipe in turns. Times on the clock need
 an idle machine. Processor times leave out the generator, and bear other work better.
@@ -20,6 +20,7 @@ from benchmarks.harness import RNGBATTERY, heading, row
 from rngbattery.plan.batteries.standard import tests_for
 
 MIB, GIB = 2**20, 2**30
+ROUNDS = 3
 GENERATOR = [*RNGBATTERY, "gen", "sfc64", "--count", "inf"]
 # A child's peak memory starts at its parent's size, so a small process stands between.
 METER = """
@@ -63,35 +64,36 @@ def practrand(size):
 
 
 def pipe():
-    ours(64 * MIB)  # compiles the kernels
-    heading("From a pipe", "Measure", "On the clock", "Processor", "Peak memory")
-    default, rate, peak = times("`standard`", ours, 2 * GIB, 8 * GIB)
-    row("Peak memory of those runs (target 600 MB)", "", "", f"{peak:.0f} MB")
+    ours(256 * MIB)  # compiles the kernels
+    programs = {"`standard`": (ours, 2 * GIB, 8 * GIB)}
     if shutil.which("RNG_test"):
-        theirs, their_rate, _ = times("PractRand", practrand, 256 * MIB, 2 * GIB)
+        programs["PractRand"] = practrand, 256 * MIB, 2 * GIB
+    rounds = {name: [] for name in programs}
+    for _ in range(ROUNDS):
+        for name, (run, *lengths) in programs.items():
+            rounds[name].append({size: run(size) for size in sorted({256 * MIB, *lengths})})
+
+    heading(
+        f"From a pipe, median of {ROUNDS}", "Measure", "On the clock", "Processor", "Peak memory"
+    )
+    (default, rate), *peer = (times(name, rounds[name], *programs[name][1:]) for name in programs)
+    peak = max(cost.megabytes for costs in rounds["`standard`"] for cost in costs.values())
+    row("The most memory of any run (target 600 MB)", "", "", f"{peak:.0f} MB")
+    for theirs, their_rate in peer:
         longer, faster = np.divide(default[:2], theirs[:2]), rate / their_rate
         row("256 MiB against PractRand (target 1.5)", *(f"{x:.2f} as long" for x in longer), "")
         row("Rate against PractRand (target 4.5)", *(f"{x:.2f} as fast" for x in faster), "")
 
 
-def times(name, run, start, stop):
-    """The cost of 256 MiB, the rate between two lengths, and the most memory."""
-    costs = {size: run(size) for size in sorted({256 * MIB, start, stop})}
+def times(name, rounds, start, stop):
+    """The cost of 256 MiB, and the rate between two lengths."""
+    costs = {size: Cost(*np.median([each[size] for each in rounds], axis=0)) for size in rounds[0]}
     for size, cost in costs.items():
         shown = f"{cost.clock:.1f} s", f"{cost.processor:.1f} s", f"{cost.megabytes:.0f} MB"
         row(f"{name}, {size >> 20:,} MiB", *shown)
     rate = (stop - start) / 1e6 / np.subtract(costs[stop][:2], costs[start][:2])
     row(f"{name}, from {start >> 20:,} MiB on", *(f"{x:.0f} MB/s" for x in rate), "")
-    return costs[256 * MIB], rate, max(cost.megabytes for cost in costs.values())
-
-
-def workers():
-    command = [*RNGBATTERY, "test", "gen:pcg64", "--max-bytes"]
-    measured(*command, "16MiB")
-    start = measured(*command, "64KiB").clock
-    one, two = (measured(*command, "2GiB", "--jobs", jobs).clock - start for jobs in (1, 2))
-    heading("2 GiB of `gen:pcg64`, less the time of 64 KiB")
-    row("Two workers against one", f"{one / two:.2f} times ({one:.1f} s, {two:.1f} s)", "1.8")
+    return costs[256 * MIB], rate
 
 
 def costs():
@@ -108,6 +110,6 @@ def costs():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (pipe, workers, costs)}
+    parts = {part.__name__: part for part in (pipe, costs)}
     for name in sys.argv[1:] or parts:
         parts[name]()
