@@ -8,8 +8,8 @@ from functools import cache
 def keep_freed_memory() -> None:
     """Reuse it for arrays of up to 32 MiB, instead of mapping each afresh."""
     if glibc := _glibc():
-        glibc.mallopt(-3, 2**25)  # M_MMAP_THRESHOLD and M_TRIM_THRESHOLD, at glibc's upper limits
-        glibc.mallopt(-1, 2**26)
+        glibc.mallopt(-3, 2**25)  # M_MMAP_THRESHOLD, at glibc's upper limit
+        glibc.mallopt(-1, 2**28)  # M_TRIM_THRESHOLD
 
 
 def share_freed_memory() -> None:

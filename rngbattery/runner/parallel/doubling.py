@@ -113,4 +113,6 @@ def _read(job: Job, start: int, stop: int) -> np.ndarray:
     with open_limited(job) as stream:
         buffer = Buffer(stream)
         buffer.release(start)
+        if buffer.extent(start + 1) > start:
+            buffer.gather(start, stop)
         return buffer.held(start, stop)()

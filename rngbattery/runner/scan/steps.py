@@ -11,6 +11,7 @@ from rngbattery.judging.progress import Levels, RowProgress
 from rngbattery.plan.sized import FIRST_LOOK, SizedRow
 from rngbattery.runner.scan import folds, tasks
 from rngbattery.runner.scan.buffer import BitReader, Buffer, ValueReader
+from rngbattery.stream.bits import Bits
 from rngbattery.stream.blocks import Blocks, Place, Shape
 
 Outcome = dict[int, Any]
@@ -74,7 +75,7 @@ class Steps:
                 yield Step(fold, [partial(tasks.judge_blocks, row, blocks, self.levels)])
             else:
                 filled += size
-                yield self._piece(Blocks(data, row.m, place), self.piecewise, progress)
+                yield self._piece(data, place, filled, self.piecewise, progress)
 
     def _move_to(self, block: int) -> int:
         """Skip any padding before a block, and give the value at which it starts."""
@@ -82,17 +83,23 @@ class Steps:
             self.reader.mark = divmod(block * self.row.stride, 8)
         return self.position
 
-    def _piece(self, piece: Blocks, indices: list[int], progress: RowProgress) -> Step:
+    def _piece(
+        self,
+        data: np.ndarray | Bits,
+        place: Place,
+        stop: int,
+        indices: list[int],
+        done: RowProgress,
+    ) -> Step:
         """The tests that see all of a piece share a task, while it is in the cache. A test on a
         sample is slow, and gets its own task where it has something to see."""
-        start, stop = piece.place.offset, piece.place.offset + piece.size
         teams = [[i for i in indices if self.samples[i] is None]]
-        if busy := {sample for sample in self.distinct if sample.touches(start, stop)}:
+        if busy := {sample for sample in self.distinct if sample.touches(place.offset, stop)}:
             teams += [[i] for i in indices if self.samples[i] in busy]
         return Step(
             partial(folds.add_piece, row=self.row, filled=stop, mark=self.reader.mark),
             [
-                partial(tasks.tally_piece, self.row, team, piece, progress.followed)
+                partial(tasks.tally_piece, self.row, team, data, place, done.followed)
                 for team in teams
             ],
         )
@@ -151,7 +158,7 @@ class DoublingSteps(Steps):
             place = Place(progress.key, 0, start, whole, min(stop, FIRST_LOOK))
             data = self.reader.read(1, stop - start)
             assert data is not None
-            yield self._piece(Blocks(data, row.m, place), [*indices, *following], progress)
+            yield self._piece(data, place, stop, [*indices, *following], progress)
         if self.position > progress.filled or target >= self.until:
             return
         if self.position:

@@ -9,14 +9,18 @@ from rngbattery.checks.check import Check, Effort
 from rngbattery.judging.progress import Evidence, Levels, Tallies
 from rngbattery.plan.looks import Timetable
 from rngbattery.plan.sized import SizedRow
+from rngbattery.stream.bits import Bits
 from rngbattery.stream.blocks import Blocks, Place, Shape
 
 Judged = dict[int, tuple[Evidence, np.ndarray | None]]
 """By the index of the test: its evidence, and if it follows, the tally that it goes on with."""
 
 
-def tally_piece(row: SizedRow, indices: list[int], piece: Blocks, followed: Tallies) -> Tallies:
-    checks = row.checks
+def tally_piece(
+    row: SizedRow, indices: list[int], data: np.ndarray | Bits, place: Place, followed: Tallies
+) -> Tallies:
+    """Its views end with the task. Those of all a battery's tests take eight times the piece."""
+    checks, piece = row.checks, Blocks(data, row.m, place)
     return {
         i: checks[i].follow(piece, followed[i]) if i in followed else checks[i].tally(piece)
         for i in indices
