@@ -15,13 +15,13 @@ from rngbattery.checks.check import Check, need
 from rngbattery.checks.counting.patterns import Period, at_phase, count_patterns
 from rngbattery.checks.counting.readings import symbols
 from rngbattery.checks.counting.wording import show_shares, term
+from rngbattery.kernels.jit import kernel
 from rngbattery.stats.bounds import least_of
 from rngbattery.stats.tails import Tails
 from rngbattery.stream.blocks import Blocks, Shape
 from rngbattery.stream.ranges import is_power_of_two, width_of
 
 _DIRECTIONS = 32
-_SIGNS = (-1.0) ** np.bitwise_count(np.arange(16)[:, None] & np.arange(16))
 
 
 class _Peak(NamedTuple):
@@ -117,8 +117,17 @@ def _highest(counts: np.ndarray, kinds: int) -> _Peak:
 
 def _walsh(counts: np.ndarray) -> np.ndarray:
     """Entry k counts the patterns with an even number of the bits of k, less the others."""
-    sums, left = counts.astype(float), len(counts)
-    while left > 1:  # each product transforms the leading bits, and moves them to the end
-        size = min(left, len(_SIGNS))
-        sums, left = sums.reshape(size, -1).T @ _SIGNS[:size, :size], left // size
-    return sums.ravel()
+    return _butterflies(counts.astype(np.int64), np.empty(len(counts), np.int64))
+
+
+@kernel
+def _butterflies(sums: np.ndarray, spare: np.ndarray) -> np.ndarray:
+    """Each pass transforms the lowest bit, and makes it the highest."""
+    half, done = len(sums) // 2, 1
+    while done < len(sums):
+        even, odd = spare[:half], spare[half:]
+        for i in range(half):
+            a, b = sums[np.uint64(2 * i)], sums[np.uint64(2 * i + 1)]
+            even[i], odd[i] = a + b, a - b
+        sums, spare, done = spare, sums, 2 * done
+    return sums
