@@ -4,20 +4,24 @@ import itertools
 import math
 from collections import Counter
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from rngbattery.checks import validate_check
 from rngbattery.checks.counting.bit_bias import _shares
 from rngbattery.checks.counting.collisions import mean_collisions
 from rngbattery.checks.counting.hamming_weight import _classes
 from rngbattery.checks.counting.harmonics import _highest
+from rngbattery.checks.counting.patterns import _Tables
 from rngbattery.checks.counting.return_gaps import _EDGES
 from rngbattery.checks.counting.sorting import sort_rows
 from rngbattery.checks.counting.weights import weight_law
+from rngbattery.stats.bounds import prior_weight
 from rngbattery.stats.gamma import log_poisson_at_least, log_poisson_at_most
 from rngbattery.stream.blocks import Blocks, Place, Shape
 from tests.support import ideal
@@ -154,7 +158,38 @@ def test_overlapping_patterns(m, size, seed):
     assert counts.tolist() == [seen[key] for key in itertools.product(range(m), repeat=3)]
 
 
-@given(st.integers(2, 100), st.integers(2, 300), seeds)
+@given(st.sampled_from([(0.5, 0.5), (0.2, 0.5, 0.3)]), st.integers(1, 4), st.integers(3, 30), seeds)
+def test_the_bets_on_patterns(shares, length, power, seed):
+    kinds, shares = len(shares), np.array(shares)
+    counts = np.random.default_rng(seed).integers(2**power, size=(2, kinds**length))
+    tables = _Tables(counts, shares)
+    for row, level in itertools.product(range(2), range(length)):
+        table = counts[row].reshape(-1, kinds**level, kinds).sum(axis=0)
+        expected = np.outer(table.sum(axis=1), shares)
+        squares = (table - expected) ** 2 / np.maximum(expected, 1e-300)
+        weight = max(table.sum() / len(table), 1) * prior_weight(len(table) * (kinds - 1))
+        bets = stats.dirichlet_multinomial.logpmf(table, weight * shares, table.sum(axis=1))
+        bets -= stats.multinomial.logpmf(table, table.sum(axis=1), shares)
+        symbol, context, hits, visits = tables.worst[row, level]
+        assert tables.chi2[row, level] == pytest.approx(squares.sum())
+        # SciPy subtracts logarithms of factorials, which costs it digits.
+        assert tables.on_all[row, level] == pytest.approx(bets.sum(), abs=1e-11 * table.sum())
+        assert squares[context, symbol] == pytest.approx(squares.max())
+        assert (hits, visits) == (table[context, symbol], table[context].sum())
+
+
+def test_long_gaps_among_many_values():
+    values, places = ideal(2**16, 3 * 2**16 + 77, 1), np.arange(3 * 2**16 + 77)
+    order = np.lexsort((places, values))
+    same = np.diff(values[order]) == 0
+    gaps = np.diff(order)[same]
+    lengths = np.append(gaps, len(values) - 1 - order[np.append(~same, True)])
+    chances = [np.clip(lengths - low + 1, 0, high - low).sum() for low, high in pairwise(_EDGES)]
+    found = tally({"type": "return-gaps", "bits": 16}, values, 2**16)[0]
+    assert found.tolist() == [*np.histogram(gaps, _EDGES)[0], 0, *chances[1:]]
+
+
+@given(st.integers(2, 100), st.integers(2, 1600), seeds)
 def test_gaps_and_their_chances(m, size, seed):
     values, last, gaps, ages = ideal(m, size, seed), {}, [], []
     for now, value in enumerate(values.tolist()):

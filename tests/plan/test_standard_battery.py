@@ -151,6 +151,18 @@ def test_a_flaw_leads_the_findings(finding):
     assert re.search(finding, result.findings[0].text), result.findings
 
 
+@pytest.mark.parametrize(("period", "kinds"), [(2**23, ["too-even"]), (None, [])])
+def test_words_that_come_too_evenly(period, kinds):
+    """A part of a period in which each 16-bit word comes equally often, in a random order."""
+    (line,) = (spec for spec in counting_lines(256, True) if spec.get("bins") == 2**16)
+    words = noise(2 * MIB, 5, np.uint16)
+    if period:
+        words = np.random.default_rng(5).permutation(period)[:MIB].astype(np.uint16)
+    found = checked(words.tobytes(), tests=[line | {"least": 2**20}])
+    assert [finding.kind for finding in found.findings] == kinds
+    assert found.verdict == ("fail" if period else "pass")
+
+
 def test_it_stops_at_the_first_certain_failure():
     values = noise(MIB, 11)
     values[some(values, 0.2)] |= 1

@@ -61,7 +61,11 @@ def test_low_and_high_bits():
     assert step_named("high-2", 2**53).apply(floats).raw.tolist() == [[3, 3]]
 
 
-@given(st.sampled_from([255, 2**32, 2**64, 10**30]), st.integers(2, 255), st.data())
+@given(
+    st.sampled_from([255, 2**16, 2**32, 2**64, 10**30]),
+    st.integers(2, 255) | st.sampled_from([3, 5, 15, 17, 51, 85, 255]),
+    st.data(),
+)
 def test_remainders_match_python(m, divisor, data):
     values = data.draw(st.lists(st.integers(0, m - m % divisor - 1), min_size=1, max_size=9))
     found = view(f"mod-{divisor}", values, m, np.min_scalar_type(m - 1))
