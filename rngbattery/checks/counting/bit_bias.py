@@ -124,17 +124,19 @@ def _count_ones(blocks: Blocks) -> np.ndarray:
     """Per block, the ones at each bit position of the dtype. One pass serves all word sizes."""
     values, store = words(blocks), by_memory(blocks)
     if "lanes" not in store:
+        memory, sums = packed(values), np.empty(8, "<u8")
         lanes = np.zeros((blocks.count, 64), np.int64)
-        _count_lanes(packed(values), np.empty(8, "<u8"), lanes)
-        store["lanes"] = lanes.reshape(-1, 8, 8).swapaxes(1, 2).reshape(-1, 64)
+        _count_lanes(memory, sums, sums.view(np.uint8), lanes)
+        rest = memory[:, memory.shape[1] // 3 * 3 :, None] >> np.arange(64, dtype=np.uint64) & 1
+        ones = lanes.reshape(-1, 8, 8).swapaxes(1, 2).reshape(-1, 64)
+        store["lanes"] = ones + rest.sum(axis=1, dtype=np.int64)
     return store["lanes"].reshape(blocks.count, -1, 8 * values.itemsize).sum(axis=1)
 
 
 @kernel
-def _count_lanes(rows: np.ndarray, sums: np.ndarray, lanes: np.ndarray) -> None:
+def _count_lanes(rows: np.ndarray, sums: np.ndarray, octets: np.ndarray, lanes: np.ndarray) -> None:
     """Byte j of sums[k] counts bit 8j + k in a batch, and lanes[row, 8k + j] in all. Words are
-    first added in threes, two bits to a position."""
-    octets = sums.view(np.uint8)
+    first added in threes, two bits to a position, so a row's last one or two may be left out."""
     one, two, four, six = np.uint64(1), np.uint64(2), np.uint64(4), np.uint64(6)
     halves, quarter = np.uint64(0x5555555555555555), np.uint64(0x0303030303030303)
     for row in range(len(rows)):
@@ -153,8 +155,5 @@ def _count_lanes(rows: np.ndarray, sums: np.ndarray, lanes: np.ndarray) -> None:
                 g, h = g + (even >> six & quarter), h + (odd >> six & quarter)
             for k, total in enumerate((a, b, c, d, e, f, g, h)):
                 sums[k] = total
-            for word in run[3 * third :]:
-                for k in range(8):
-                    sums[k] += word >> np.uint64(k) & np.uint64(0x0101010101010101)
             for i in range(64):
                 own[i] += octets[i]

@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from rngbattery.base.params import Integer
+from rngbattery.base.shortcut import Shortcut
 from rngbattery.kernels.intrinsics import leading_zeros
 from rngbattery.kernels.jit import kernel
 from rngbattery.stats.bounds import bounded, least_of, log_dirichlet_ratio, log_rising, prior_weight
@@ -24,6 +25,7 @@ from rngbattery.stream.ranges import is_power_of_two
 AMPLE = 10
 """The least expected count at which the χ² limit is reported."""
 _TILE, _KNOWN = 2048, 1024
+_NARROW = Shortcut(after=2**25)
 
 
 def _divides_tiles(period: int) -> int:
@@ -59,7 +61,8 @@ def count_patterns(
     while kinds ** (length + 1) <= cells:
         length += 1
     counts = np.zeros((len(symbols), period * kinds**length), np.uint32)
-    scratch = np.empty((3, _TILE + length), np.uint16 if counts.shape[1] <= 2**16 else np.uint32)
+    is_narrow = counts.shape[1] <= 2**16 and _NARROW.pays(symbols.size)
+    scratch = np.empty((3, _TILE + length), np.uint16 if is_narrow else np.uint32)
     phase = (blocks.place.offset + length - 1) % period
     _count(np.ascontiguousarray(symbols, np.uint8), kinds, length, phase, scratch, counts)
     is_merged = blocks.place.offset and not blocks.place.whole

@@ -116,21 +116,21 @@ def _count(
 def _bin_gaps(
     values: np.ndarray, first: int, last: np.ndarray, scratch: np.ndarray, totals: np.ndarray
 ) -> None:
-    """The gaps of one tile are binned while the next waits for its entries of `last`."""
-    before, floats, ready = scratch[0], scratch[1], 0
-    for start in range(0, len(values) + _TILE, _TILE):
+    """The gaps of one tile are binned while the next waits for its entries of `last`. Before the
+    first tile they are 0, whose bin is never read."""
+    before, floats = scratch[0], scratch[1]
+    for i in range(_TILE):
+        floats[i] = 0
+    for start in range(0, len(values), _TILE):
         tile, place = values[start : start + _TILE], first + start
-        for i in range(min(ready, len(tile))):
+        for i in range(len(tile)):
             symbol, gap = tile[i], np.uint32(floats[i])
             before[i], last[symbol] = last[symbol], place + i
             _bin(gap, totals)
-        for i in range(ready, len(tile)):
-            before[i], last[tile[i]] = last[tile[i]], place + i
-        for i in range(len(tile), ready):
-            _bin(np.uint32(floats[i]), totals)
-        ready = len(tile)
-        for i in range(ready):
+        for i in range(len(tile)):
             floats[i] = np.float32(np.int32(np.int32(place + i) - before[i])).view(np.int32)
+    for i in range(_TILE):
+        _bin(np.uint32(floats[i]), totals)
 
 
 @kernel
