@@ -17,6 +17,7 @@ from rngbattery.checks.approximate.leads import Lead
 from rngbattery.checks.approximate.sieve import STEP, Family, subsets
 from rngbattery.checks.approximate.xors import Xor, XorSearch, promising, rotated, stretches
 from rngbattery.checks.counting.wording import show_shares, term
+from rngbattery.kernels.jit import kernel
 
 
 class _Shape(NamedTuple):
@@ -42,6 +43,7 @@ _SHAPES = (
     _Shape(4, 120, around=True, share=4),
 )
 _FAR, _FAR_BITS = 1280, 4
+_STRIDES = (1, 7, 37, 211)
 _TABLES = (4, 8, 16, 32, 64)
 
 
@@ -59,7 +61,7 @@ class Rotations(XorSearch):
     """
 
     type = "rotations"
-    revision = 4
+    revision = 5
 
     def nominees(self, values: np.ndarray, work: int) -> Iterator[Xor]:
         width = 8 * values.itemsize
@@ -75,10 +77,10 @@ class Rotations(XorSearch):
             first, last = stretches(family, work * shape.share, available)
             if not first:
                 continue
-            stretch = values[: last * 64 // width + span]
-            stretch = stretch ^ rotated(stretch, 1) if shape.paired else stretch
-            turns = np.array([rotated(stretch, turn) for turn in range(width)])
-            columns = np.vstack([turns[:, at : at - span] for at in range(span)]).view(np.uint64)
+            cases = _spread(values, span, last * 64 // width)
+            cases = cases ^ rotated(cases, 1) if shape.paired else cases
+            columns = np.empty((span * width, last), np.uint64)
+            _turn(cases, columns.view(cases.dtype))
             if chosen := promising(columns, family, first):
                 yield _pooled([divmod(column, width) for column in chosen], width, shape.paired)
         yield from _far_taps(values, work // 16)
@@ -99,6 +101,13 @@ class Rotations(XorSearch):
             f"{show_shares(lead.hits / lead.trials, 0.5)[0]} of {lead.trials:,} fresh cases. So "
             "each word is close to a sum or xor of rotated earlier ones."
         )
+
+
+def _spread(values: np.ndarray, span: int, count: int) -> np.ndarray:
+    """So many stretches of `span` words, as columns. The sieve starts on the first few, and those
+    of a generator that works in batches must come from all parts of a batch."""
+    stride = max(prime for prime in _STRIDES if prime * count <= len(values) - span)
+    return sliding_window_view(values, span)[: stride * count : stride].T.copy()
 
 
 def _far_taps(values: np.ndarray, work: int) -> Iterator[Xor]:
@@ -166,3 +175,14 @@ def _rank(turns: list[int], width: int) -> int:
     while sum(turn & lost == lost for turn in turns) % 2 == 0:  # a binomial sum, by Lucas's theorem
         lost += 1
     return width - lost
+
+
+@kernel
+def _turn(rows: np.ndarray, turned: np.ndarray) -> None:
+    """Each row in each rotation to the right."""
+    width = len(turned) // len(rows)
+    for index in range(len(turned)):
+        row, out = rows[index // width], turned[index]
+        down, up = np.uint8(index % width), np.uint8(-index % width)
+        for i in range(len(row)):
+            out[i] = row[i] >> down | row[i] << up

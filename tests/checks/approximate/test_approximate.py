@@ -118,6 +118,17 @@ def test_a_lead_is_counted_on_all_the_later_data_for_any_number_of_jobs():
     assert trials == pytest.approx((one.values_read - 2**15) / 2, abs=20)
 
 
+@pytest.mark.parametrize("phase", [0, 100, 200])
+def test_a_sum_that_holds_in_part_of_each_batch(phase):
+    """The sieve starts on a few words, which must not all come from the wrong part."""
+    x = noise(32, 2**17, phase).tolist()
+    for n in range(71, len(x)):
+        if (n + phase) % 300 >= 150:
+            x[n] = rotl(x[n - 20], 7, 32) ^ rotl(x[n - 71], 21, 32)
+    log_p, text = found("rotations", np.array(x, np.uint32))
+    assert log_p < CERTAIN and "rotr(x[n−20], 25) xor rotr(x[n−71], 11)" in text
+
+
 def test_a_sum_of_rotated_words_at_long_lags():
     x = noise(32, 2**17, 3).tolist()
     for n in range(71, len(x)):
