@@ -30,6 +30,14 @@ def test_an_error_reaches_the_end_of_a_chain():
         last.result(timeout=0)
 
 
+def test_a_chain_may_be_longer_than_the_stack():
+    latest = first = Future()
+    for _ in range(5000):
+        latest = after([latest, known(1)], int.__add__)
+    first.set_result(0)
+    assert latest.result(timeout=0) == 5000
+
+
 def test_a_long_chain_keeps_no_earlier_result():
     gc.disable()
     try:

@@ -1,5 +1,7 @@
 """Work that is done at once, or by whichever thread finishes what it waits for."""
 
+import threading
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from itertools import count
@@ -8,6 +10,7 @@ from typing import Any, TypeVar
 from rngbattery.kernels.jit import COMPILING
 
 T = TypeVar("T")
+_THREAD = threading.local()
 
 
 def known(result: T) -> Future[T]:
@@ -21,9 +24,7 @@ def after(needed: list[Future[Any]], compute: Callable[..., T]) -> Future[T]:
     outcome: Future[T] = Future()
     finished, total = count(1), len(needed)
 
-    def note(_: Future[Any]) -> None:
-        if next(finished) < total:
-            return
+    def finish() -> None:
         try:
             result = compute(*(future.result() for future in needed))
         except BaseException as error:
@@ -32,9 +33,26 @@ def after(needed: list[Future[Any]], compute: Callable[..., T]) -> Future[T]:
             needed.clear()
             outcome.set_result(result)
 
+    def note(_: Future[Any]) -> None:
+        if next(finished) == total:
+            _in_turn(finish)
+
     for future in needed.copy():
         future.add_done_callback(note)
     return outcome
+
+
+def _in_turn(work: Callable[[], None]) -> None:
+    """Work that other work sets off waits for it to return, or a chain would fill the stack."""
+    waiting = vars(_THREAD).setdefault("waiting", deque())
+    waiting.append(work)
+    if len(waiting) == 1:
+        try:
+            while waiting:
+                waiting[0]()
+                waiting.popleft()
+        finally:
+            waiting.clear()
 
 
 class AtOnce(Executor):
