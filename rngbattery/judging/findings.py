@@ -76,7 +76,11 @@ class Failure(NamedTuple):
         blocks, _, small = summary.counts[variant].tolist()
         if tail == Tail.BEST_BLOCK:
             where = f"{_block(cell, summary.best[variant, 1])}: the" if cell.splits > 1 else "The"
-            return f"{where} data fits {name} too well: chance leaves larger deviations than these."
+            fact = f"{where} data fits {name} too well: chance leaves larger deviations than these."
+            own = self.evidence.statistics[variant : variant + 1] if cell.splits == 1 else ()
+            for _, value, freedom in (each for each in own if each and each.name == "chi2"):
+                fact += f" χ² is {value:,.1f}, where about {freedom:,} is right."
+            return fact
         if tail == Tail.MANY_SMALL:
             return (
                 f"{small:,} of {blocks:,} blocks have p < {SMALL} in {name},"

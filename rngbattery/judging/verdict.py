@@ -140,6 +140,8 @@ def _unread(sized: SizedJob, used: int, tables: list["_Table"]) -> str | None:
     there = sized.stop or sized.length or 0
     if any(table.cut for table in tables) or sized.job.source.type == "constant":
         return None
+    if sized.length is None and any(table.stopped_early for table in tables):
+        return None  # it ended or failed before the limit, so nothing is known to be left
     if not sized.job.source.recorded or used >= there or all(table.missing for table in tables):
         return None
     if any(table.stopped_early and table.failures for table in tables):
@@ -152,7 +154,7 @@ def _unread(sized: SizedJob, used: int, tables: list["_Table"]) -> str | None:
         cause = "they do not fill another block. A smaller --block reads more of them"
     if not there or not any(table.row.live for table in tables):
         return None
-    share = f"{100 * (there - used) / there:.3g}%"
+    share = f"{min(100 * (there - used) / there, 99.9 if used else 100):.3g}%"
     return (
         f"The last {there - used:,} of {there:,} {noun(sized.m)}s ({share}) were not read: {cause}."
     )

@@ -160,7 +160,15 @@ def test_words_that_come_too_evenly(period, kinds):
         words = np.random.default_rng(5).permutation(period)[:MIB].astype(np.uint16)
     found = checked(words.tobytes(), tests=[line | {"least": 2**20}])
     assert [finding.kind for finding in found.findings] == kinds
+    counts = np.bincount(words)
+    stated = f"χ² is {counts.var() / counts.mean() * 2**16:,.1f}, where about 65,535 is right"
     assert found.verdict == ("fail" if period else "pass")
+    assert all(stated in finding.text for finding in found.findings)
+
+
+def test_a_short_pipe_leaves_nothing_unread():
+    done = cli("test", "-", "--tests", "monobit", input=noise(3 * MIB + 5, 1, np.uint8).tobytes())
+    assert "PASS" in done.stdout and "not read" not in done.stdout
 
 
 def test_it_stops_at_the_first_certain_failure():
