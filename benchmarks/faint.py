@@ -90,7 +90,7 @@ def cipher(step, rounds, dtype=U32):
 RAW = {
     **{
         f"A hum of 0.001, period {period:,}": hum(0.001, period)
-        for period in (20_000.37, 23.7, 61.9, 311.3, 1_234_567.8)
+        for period in (20_000.37, 19.9, 23.7, 61.9, 311.3, 1_234_567.8)
     },
     **{f"An echo of 0.001 at lag {lag:,}": echo(0.001, lag) for lag in (100, 7, 1021, 30_011)},
     **{f"Speck128, {n} rounds": engine(randomgen.SPECK128, rounds=n) for n in (9, 10)},

@@ -31,11 +31,11 @@ def test_the_powers_are_those_of_the_counts_of_ones(width, bits):
 
 
 def test_the_powers_of_long_segments_add_up():
-    octets = ideal(256, 2**19, 1).astype(np.uint8)
+    octets = ideal(256, 2**20, 1).astype(np.uint8)
     counts = np.bitwise_count(octets).reshape(2, -1) - 4.0
-    power = (np.abs(np.fft.fft(counts)) ** 2).sum(axis=0) / 2**19
+    power = (np.abs(np.fft.fft(counts)) ** 2).sum(axis=0) / 2**20
     tally = validate_check({"type": "hum", "bits": 8}).tally(Blocks(octets[None], 256))[0]
-    assert np.allclose(tally, [2, *power[1 : 2**17]], atol=1e-3)
+    assert np.allclose(tally, [2, *power[1 : 2**18]], atol=1e-3)
 
 
 @pytest.mark.parametrize(("bits", "period"), [(8, 37.3), (64, 1234.5), (512, 20_000.37)])

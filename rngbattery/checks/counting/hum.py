@@ -24,8 +24,8 @@ from rngbattery.stats.tails import Tails
 from rngbattery.stream.blocks import Blocks, Shape
 from rngbattery.stream.ranges import is_power_of_two, width_of
 
-_MOST_COUNTS, _MOST_BITS = 2**18, 2**25
-"""In one segment."""
+_COUNTS, _FEWEST_BITS, _MOST_BITS = 2**18, 2**22, 2**25
+"""In one segment. A hum's peak grows with the bits in it, and the cost with the counts."""
 _BATCH = 4
 """Segments that vector instructions transform side by side."""
 _LONG, _OWN_TRANSFORM = 2**16, Shortcut(after=2**22)
@@ -59,6 +59,7 @@ class Hum(Check):
     """
 
     type = "hum"
+    revision = 2
     flaw = "correlated"
     bits: Integer = Field(64, ge=8, le=2**16, description="bits in each count, a power of two")
 
@@ -82,7 +83,8 @@ class Hum(Check):
 
     def tally(self, blocks: Blocks) -> np.ndarray:
         """The number of segments, which is the mean power, then the power at each frequency."""
-        counts, size = ones_in(blocks, self.bits), min(_MOST_COUNTS, _MOST_BITS // self.bits)
+        counts = ones_in(blocks, self.bits)
+        size = min(max(_COUNTS * self.bits, _FEWEST_BITS), _MOST_BITS) // self.bits
         if blocks.place.whole:
             size = min(size, 1 << width_of(counts.shape[1]))
         tally = np.zeros((blocks.count, size // 2))
@@ -102,7 +104,10 @@ class Hum(Check):
     def explain(self, tally: np.ndarray, shape: Shape, variant: int) -> str:
         turns, segment = _highest(tally).turns, 2 * len(tally) * self.bits
         height = tally[turns] / tally[0]
-        opening = f"Count the ones in each {self.bits:,} bits. The spectrum of those counts has"
+        mean = f", averaged over segments of {2 * len(tally):,}," * bool(tally[0] > 1)
+        opening = (
+            f"Count the ones in each {self.bits:,} bits. The spectrum of those counts{mean} has"
+        )
         if not _is_lone(tally, turns):
             meaning = "ones and zeros cluster" if turns >= _SLOWEST else "the share of ones drifts"
             return (

@@ -47,6 +47,8 @@ class SerialCorrelation(Check):
 
     def tally(self, blocks: Blocks) -> np.ndarray:
         """By lag: the sums of products, then their numbers. Long rows are cut into segments."""
+        from scipy import fft  # a run that is too short for this starts sooner
+
         lags = min(self.lags, blocks.size // 4) if blocks.place.whole else self.lags
         padded = 1 << (min(max(8 * lags, 4096), blocks.size + lags) - 1).bit_length()
         segment, scores = padded - lags, self.scores(blocks)
@@ -57,7 +59,7 @@ class SerialCorrelation(Check):
             length = min(segment, blocks.size - start)
             count = min((blocks.size - start) // length, _BATCH // padded)
             batch = scores[:, start : start + count * length].reshape(blocks.count, count, length)
-            spectra = np.fft.rfft(batch, padded)
+            spectra = fft.rfft(batch, padded)
             power += (spectra.real**2 + spectra.imag**2).sum(axis=1)
             products += count * np.maximum(length - np.arange(1, lags + 1), 0)
             start += count * length
