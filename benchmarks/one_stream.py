@@ -27,6 +27,7 @@ def timed(size: str, *flags: object) -> tuple[float, list]:
 
 
 def twice_at_once(size: str) -> tuple[float, list]:
+    """The seconds for each stream, which is half the mean time of the two runs."""
     with ThreadPoolExecutor(2) as pool:
         (one, cells), (other, _) = pool.map(lambda _: timed(size, "--jobs", 1), range(2))
     return (one + other) / 4, cells

@@ -77,9 +77,9 @@ class Failure(NamedTuple):
         if tail == Tail.BEST_BLOCK:
             where = f"{_block(cell, summary.best[variant, 1])}: the" if cell.splits > 1 else "The"
             fact = f"{where} data fits {name} too well: chance leaves larger deviations than these."
-            own = self.evidence.statistics[variant : variant + 1] if cell.splits == 1 else ()
-            for _, value, freedom in (each for each in own if each and each.name == "chi2"):
-                fact += f" χ² is {value:,.1f}, where about {freedom:,} is right."
+            own = self.evidence.statistics[variant] if self.evidence.statistics else None
+            if cell.splits == 1 and own and own.name == "chi2":
+                fact += f" χ² is {own.value:,.1f}, where about {own.freedom:,} is right."
             return fact
         if tail == Tail.MANY_SMALL:
             return (

@@ -152,7 +152,7 @@ def _unread(sized: SizedJob, used: int, tables: list["_Table"]) -> str | None:
         cause = "the standard takes no more"
     else:
         cause = "they do not fill another block. A smaller --block reads more of them"
-    if not there or not any(table.row.live for table in tables):
+    if not any(table.row.live for table in tables):
         return None
     share = f"{min(100 * (there - used) / there, 99.9 if used else 100):.3g}%"
     return (

@@ -75,8 +75,7 @@ def coarsen(blocks: Blocks, levels: int, high: bool) -> np.ndarray:
     else:
         coarse = values - values // levels * levels  # NumPy vectorises // but not %
     coarse = coarse.astype(dtype, copy=False)
-    if spare and values.max(initial=0) >= share * levels:
-        left_over = values >= share * levels
+    if spare and (left_over := values >= share * levels).any():
         ties = blocks.place.ties("left over")
         coarse[left_over] = ties.integers(0, levels, np.count_nonzero(left_over), dtype)
     return coarse

@@ -43,7 +43,7 @@ _SHAPES = (
     _Shape(4, 120, around=True, share=4),
 )
 _FAR, _FAR_BITS = 1280, 4
-_STRIDES = (1, 7, 37, 211)
+_STRIDES = (1, 7, 37, 211)  # primes, which few sizes of a batch are multiples of
 _TABLES = (4, 8, 16, 32, 64)
 
 
@@ -106,7 +106,7 @@ class Rotations(XorSearch):
 def _spread(values: np.ndarray, span: int, count: int) -> np.ndarray:
     """So many stretches of `span` words, as columns. The sieve starts on the first few, and those
     of a generator that works in batches must come from all parts of a batch."""
-    stride = max(prime for prime in _STRIDES if prime * count <= len(values) - span)
+    stride = max(each for each in _STRIDES if each * count <= len(values) - span)
     return sliding_window_view(values, span)[: stride * count : stride].T.copy()
 
 

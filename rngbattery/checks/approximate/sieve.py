@@ -150,7 +150,7 @@ def _screen(
     heads: np.ndarray,
     limit: int,
     xor: np.ndarray,
-    xors: np.ndarray,
+    fourfolds: np.ndarray,
     marks: np.ndarray,
     found: np.ndarray,
 ) -> int:
@@ -159,7 +159,7 @@ def _screen(
     for first in range(0, len(heads), HEADS):
         group, start = heads[first : first + HEADS], len(rows)
         for i in range(len(group)):
-            fourfold, row = xors[i], rows[group[i, -1]]
+            fourfold, row = fourfolds[i], rows[group[i, -1]]
             for k in range(len(xor)):
                 xor[k] = row[k]
             for place in range(group.shape[1] - 1):
@@ -170,7 +170,7 @@ def _screen(
                 fourfold[k] = octets[k] * np.uint32(0x01010101)
             start = min(start, group[i, -1] + 1)
         for tile in range(start // LANES, len(tiles)):
-            mark_outliers(xors, tiles[tile], half - limit, half + limit, marks)
+            mark_outliers(fourfolds, tiles[tile], half - limit, half + limit, marks)
             for i in range(len(group)):
                 marked = marks[i]
                 while marked:

@@ -19,7 +19,7 @@ Judged = dict[int, tuple[Evidence, np.ndarray | None]]
 def tally_piece(
     row: SizedRow, indices: list[int], data: np.ndarray | Bits, place: Place, followed: Tallies
 ) -> Tallies:
-    """Its views end with the task. Those of all a battery's tests take eight times the piece."""
+    """Its views end with the task, since those of a whole battery are far larger than it."""
     checks, piece = row.checks, Blocks(data, row.m, place)
     return {
         i: checks[i].follow(piece, followed[i]) if i in followed else checks[i].tally(piece)
