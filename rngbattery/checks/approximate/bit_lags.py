@@ -9,6 +9,7 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
+from rngbattery.checks.approximate.correlations import correlations
 from rngbattery.checks.approximate.leads import Lead
 from rngbattery.checks.approximate.xors import PROMISING, XorSearch, deviation
 from rngbattery.checks.counting.wording import noun, show_shares
@@ -16,7 +17,6 @@ from rngbattery.kernels.intrinsics import popcount
 from rngbattery.kernels.jit import kernel
 from rngbattery.stream.bits import pack
 
-_SEGMENT, _BATCH = 2**17, 8
 _MOST_BITS = 2**26
 """That are transformed."""
 _SHORTLIST = 24
@@ -75,7 +75,7 @@ class BitLags(XorSearch):
 
     def nominees(self, values: np.ndarray, work: int) -> Iterator[Lag]:
         cells = [_in_order(values, low_first) for low_first in (False, True)]
-        sums, alternating = _correlations(cells[0][: min(work, _MOST_BITS) // 64])
+        sums, alternating = correlations(cells[0][: min(work, _MOST_BITS) // 64])
         lags = np.arange(1, len(sums) // 4 + 1)
         scores = np.array(
             [sums[lags], _mirrored(sums, lags, 8 * values.itemsize), alternating[lags]]
@@ -107,25 +107,6 @@ def _in_order(values: np.ndarray, low_first: bool) -> np.ndarray:
     if low_first:
         return values.view("<u8")
     return pack(values[None], 1 << 8 * values.itemsize).words[0]
-
-
-def _correlations(cells: np.ndarray) -> np.ndarray:
-    """By lag, in standard deviations, for bits read from the highest. Segments wrap around. The
-    second row has the signs of odd places turned, which shifts the spectrum by half its length."""
-    from scipy import fft  # a run that is too short for this starts sooner
-
-    size = min(_SEGMENT, 1 << (8 * len(cells)).bit_length() - 1)
-    segments = cells[: len(cells) - len(cells) % (size // 64)].reshape(-1, size // 64)
-    power, crossed = np.zeros(size // 2 + 1), np.zeros(size // 4 + 1, complex)
-    for start in range(0, len(segments), _BATCH):
-        bits = np.unpackbits(segments[start : start + _BATCH].astype(">u8").view(np.uint8), 1)
-        spectra = fft.rfft(bits - np.float32(0.5))
-        crossed += (spectra[:, : len(crossed)] * spectra[:, : -len(crossed) - 1 : -1]).sum(axis=0)
-        parts = spectra.view(np.float32)
-        squares = np.einsum("ij,ij->j", parts, parts)
-        power += squares[::2] + squares[1::2]
-    both = [power, np.append(crossed, crossed[-2::-1]).conj()]
-    return 4 * fft.irfft(both) / np.sqrt(64 * segments.size)
 
 
 def _mirrored(sums: np.ndarray, lags: np.ndarray, width: int) -> np.ndarray:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +15,9 @@ from rngbattery.checks.structure.lattice import Lattice
 from rngbattery.checks.structure.search import Finding, Search
 from rngbattery.stats.binomial import log_at_least
 from rngbattery.stats.bounds import log_two_sided
+from rngbattery.stats.fourier import summed_powers
 from rngbattery.stream.blocks import Blocks, Shape
+from rngbattery.stream.digits import narrow
 from rngbattery.stream.ranges import width_of
 
 _FORMULAS = ("x[n] − x[n−s]", "x[n] − 2·x[n−s] + x[n−2s]", "x[n] − 3·x[n−s] + 3·x[n−2s] − x[n−3s]")
@@ -76,11 +77,12 @@ def _diagnosis(preface: str, found: Finding, order: int) -> Diagnosis:
 
 def strided(values: np.ndarray, order: int, stride: int, count: int) -> np.ndarray:
     """The last `count` differences of that order."""
-    ends = len(values) - stride * np.arange(order + 1)
-    rows = [values[end - count : end] for end in ends]
-    while len(rows) > 1:
-        rows = [later - earlier for later, earlier in pairwise(rows)]
-    return rows[0]
+    differences = values[-count:].copy()
+    for back in range(1, order + 1):
+        earlier = values[: -back * stride][-count:]
+        for _ in range(math.comb(order, back)):
+            (np.subtract if back % 2 else np.add)(differences, earlier, out=differences)
+    return differences
 
 
 def _flaws(differences: np.ndarray, m: int) -> Iterator[Finding | None]:
@@ -90,7 +92,7 @@ def _flaws(differences: np.ndarray, m: int) -> Iterator[Finding | None]:
         yield found and replace(found, text=f"{statement}.".replace("..", "."), depth=Depth.LAGGED)
     yield _favoured(differences, min(_LOW_BITS, width_of(m)))
     for bit in (0, width_of(m) - 1):
-        yield _returning((differences >> bit & 1).astype(np.uint8), bit)
+        yield _returning(narrow(Blocks(differences[None], m), 1, high=bit > 0)[0], bit)
 
 
 def _favoured(differences: np.ndarray, bits: int) -> Finding:
@@ -108,14 +110,12 @@ def _favoured(differences: np.ndarray, bits: int) -> Finding:
 
 
 def _returning(bits: np.ndarray, bit: int) -> Finding:
-    """The lag with the strongest correlation, from a Fourier transform."""
-    from scipy import fft  # a run that is too short for this starts sooner
-
+    """The lag with the strongest correlation. Correlations are the spectrum of the spectrum."""
     half = len(bits) // 2
     size = 1 << half.bit_length() - 1
-    spectrum = fft.rfft(bits[half - size : half] * np.float32(2) - 1)
-    correlations = np.abs(fft.irfft(spectrum.real**2 + spectrum.imag**2)[1 : size // 2])
-    lag = int(np.argmax(correlations > 0.99 * correlations.max())) + 1
+    powers = summed_powers(bits[None, half - size : half] - np.float32(0.5))
+    squares = summed_powers(np.concatenate([powers, powers[-2:0:-1]])[None])[1 : size // 2]
+    lag = int(np.argmax(squares > 0.99**2 * squares.max())) + 1
     count = len(bits) - half
     equal = int(np.count_nonzero(bits[half:] == bits[half - lag : -lag]))
     return Finding(

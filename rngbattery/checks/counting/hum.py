@@ -7,8 +7,7 @@ gamma law holds, with the mean power as its shape.
 """
 
 import math
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -16,7 +15,6 @@ from scipy import special
 
 from rngbattery.base.diagnosis import Diagnosis
 from rngbattery.base.params import Integer
-from rngbattery.base.shortcut import Shortcut
 from rngbattery.checks.check import Check, Depth, need
 from rngbattery.checks.counting.readings import need_bits, ones_in
 from rngbattery.checks.counting.wording import noun
@@ -28,7 +26,8 @@ _COUNTS, _FEWEST_BITS, _MOST_BITS = 2**18, 2**22, 2**25
 """In one segment. A hum's peak grows with the bits in it, and the cost with the counts."""
 _BATCH = 4
 """Segments that vector instructions transform side by side."""
-_LONG, _OWN_TRANSFORM = 2**16, Shortcut(after=2**22)
+_LONG, _SHORT_RUN = 2**16, 2**23
+"""Counts in a segment, and bits in a block, beyond which the compiled transform pays."""
 _WIDTHS = (1, 2, 4, 8, 16, 32)
 _LAYOUT = 256
 """Bits. A period that divides this may be that of the words, and so shows no hum."""
@@ -89,11 +88,13 @@ class Hum(Check):
             size = min(size, 1 << width_of(counts.shape[1]))
         tally = np.zeros((blocks.count, size // 2))
         whole = counts.shape[1] // size * size
+        reach = Shape(blocks.m, blocks.place.offset + blocks.size).bits
+        powers = _long_powers if size >= _LONG and reach > _SHORT_RUN else _powers
         for start in range(0, whole, _BATCH * size):
             batch = counts[:, start : min(start + _BATCH * size, whole)]
-            tally += _powers(batch.reshape(blocks.count, -1, size), size)
+            tally += powers(_centred(batch.reshape(blocks.count, -1, size)), size)
         if whole < counts.shape[1]:
-            tally += _powers(counts[:, None, whole:], size)
+            tally += powers(_centred(counts[:, None, whole:]), size)
         tally *= 4 / (size * self.bits)
         tally[:, 0] = counts.shape[1] / size
         return tally
@@ -132,37 +133,27 @@ class Hum(Check):
         )
 
 
-def _powers(counts: np.ndarray, size: int) -> np.ndarray:
-    """From counts by block, segment and place, the powers by block and frequency."""
-    from scipy import fft  # a run that is too short for this starts sooner
-
+def _centred(counts: np.ndarray) -> np.ndarray:
     scores = counts.astype(np.float32)
     scores -= scores.mean(axis=2, keepdims=True)
-    if scores.shape[::2] == (1, size) and size >= _LONG and _OWN_TRANSFORM.pays(scores.size):
-        return _long_powers(scores[0])[None]
+    return scores
+
+
+def _powers(scores: np.ndarray, size: int) -> np.ndarray:
+    """From scores by block, segment and place, the powers by block and frequency."""
+    from scipy import fft  # a run that is too short for this starts sooner
+
     parts = fft.rfft(scores, size).view(np.float32)
     squares = np.einsum("bsf,bsf->bf", parts, parts)
     return squares[:, :-2:2] + squares[:, 1:-2:2]
 
 
-def _long_powers(segments: np.ndarray) -> np.ndarray:
-    transform, order = _plan(segments.shape[1])
-    total, powers = np.zeros((2, len(transform.offsets), len(transform.starts)), np.float32)
-    for segment in segments:
-        transform.powers(segment, powers)
-        total += powers
-    return total.take(order)
+def _long_powers(scores: np.ndarray, size: int) -> np.ndarray:
+    from rngbattery.stats.fourier import summed_powers
 
-
-@cache
-def _plan(size: int) -> tuple[Any, np.ndarray]:
-    """A transform, and where it puts each frequency below half the size."""
-    from rngbattery.checks.nist.fourier import RoundLength
-
-    transform, order = RoundLength(size), np.empty(size // 2 + 1, np.intp)
-    frequencies = np.add.outer(transform.offsets, transform.starts).ravel()
-    order[np.minimum(frequencies, size - frequencies)] = np.arange(len(frequencies))
-    return transform, order[:-1]
+    if missing := size - scores.shape[2]:
+        scores = np.pad(scores, ((0, 0), (0, 0), (0, missing)))
+    return np.array([summed_powers(segments)[:-1] for segments in scores])
 
 
 def _to_within(number: float, share: float) -> str:

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from rngbattery.checks.nist.fourier import transform_for
 from rngbattery.kernels.jit import kernel
+from rngbattery.stats.fourier import aligned, transform_for
 
 _SIGNS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1) * np.float32(2) - 1
 _SHORT = 2**16
@@ -24,7 +24,7 @@ def low_peaks(words: np.ndarray, n: int, threshold: float) -> np.ndarray:
     if n < _SHORT:
         return np.concatenate([_in_float64(part, n, threshold) for part in _batches(rows, n)])
     transform = transform_for(n)
-    signs = _aligned(8 * rows.shape[1])
+    signs = aligned(8 * rows.shape[1])
     powers = np.empty((len(transform.offsets), len(transform.starts)), np.float32)
     counts = []
     for octets in rows:
@@ -36,12 +36,6 @@ def low_peaks(words: np.ndarray, n: int, threshold: float) -> np.ndarray:
 
 def _batches(rows: np.ndarray, n: int) -> list[np.ndarray]:
     return np.array_split(rows, -(-len(rows) * n // (2 * _SHORT)))
-
-
-def _aligned(size: int) -> np.ndarray:
-    """Floats that start on a cache line."""
-    spare = np.empty(size + 16, np.float32)
-    return spare[-spare.ctypes.data % 64 // 4 :][:size]
 
 
 def _in_float64(octets: np.ndarray, n: int, threshold: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The power spectrum of a ±1 sequence in float32, by the four-step method.
+"""Power spectra in float32, by the four-step method.
 
 The sequence is laid out as a matrix and transformed along each axis in turn. Both ways here give
 the powers as a matrix whose entry [a, b] lies at the frequency `offsets`[a] + `starts`[b]. Only
@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from rngbattery.kernels.jit import kernel
 from rngbattery.kernels.lanes import conjugate, load, partwise, splat, store, times_i
@@ -37,9 +36,29 @@ class AnyLength:
             row[:] = roots(a, len(row), n)
 
     def powers(self, signs: np.ndarray, out: np.ndarray) -> None:
+        from scipy import fft  # a run that needs only round lengths starts sooner
+
         columns = fft.rfft(signs.reshape(self.height, -1), axis=0)
         columns *= self._twiddles
         np.square(np.abs(fft.fft(columns, overwrite_x=True), out=out), out=out)
+
+
+class Columns:
+    """Eight complex columns of the height 2^i·5^j, as `lanes` lays them out."""
+
+    def __init__(self, height: int) -> None:
+        radices = _radices(height)
+        self._passes = np.array(list(_passes(radices, 0, height)))
+        self._roots = roots(1, height, height).astype(np.complex64)
+        places = np.arange(height).reshape(radices).T.ravel()
+        self.frequencies = own = np.argsort(places[: height // 2 + 1])
+        """Those up to half the height, in the order of their rows."""
+        self.pairs = np.column_stack([places[own], places[-own]]).astype(np.int32)
+        """The rows of each of those, and of its negative."""
+
+    def transform(self, rows: np.ndarray) -> None:
+        """In place."""
+        _down(rows.reshape(-1), self._passes, self._roots)
 
 
 class RoundLength:
@@ -47,31 +66,55 @@ class RoundLength:
 
     def __init__(self, n: int) -> None:
         self.height = n // _WIDTH
+        self._columns = Columns(self.height)
         self.starts = self.height * np.arange(_WIDTH).reshape(-1, 2).T.ravel()
-        radices = _radices(self.height)
-        self._passes = np.array(list(_passes(radices, 0, self.height)))
-        self._roots = roots(1, self.height, self.height).astype(np.complex64)
-        places = np.arange(self.height).reshape(radices).T.ravel()
-        self.offsets = rows = np.argsort(places[: self.height // 2 + 1])  # as they lie in memory
+        self.offsets = self._columns.frequencies
+        turns = np.vander(np.exp(-2j * np.pi / n * self.offsets), 9, increasing=True)
         self._tables = (
-            np.column_stack([places[rows], places[-rows]]).astype(np.int32),
-            _as_lanes(roots(rows, 8, n) / 2),
-            roots(8, len(rows), n)[rows].astype(np.complex64),
+            self._columns.pairs,
+            _as_lanes(turns[:, :8]) / 2,
+            turns[:, 8].astype(np.complex64),
             _as_lanes(roots(np.arange(8), _WIDTH, _WIDTH).reshape(8, 8, 2).transpose(2, 0, 1)),
         )
 
     def powers(self, signs: np.ndarray, out: np.ndarray) -> None:
-        _down(signs, self._passes, self._roots)
+        self._columns.transform(signs)
         _across(signs, *self._tables, np.empty((2, _WIDTH), np.float32), out)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=8)
 def transform_for(n: int) -> AnyLength | RoundLength:
     return RoundLength(n) if _WIDTH * math.prod(_radices(n // _WIDTH)) == n else AnyLength(n)
 
 
+def summed_powers(segments: np.ndarray) -> np.ndarray:
+    """At the frequencies 0 to n/2, for rows of a round length n. It overwrites them."""
+    transform = transform_for(segments.shape[1])
+    total, powers = np.empty((2, len(transform.offsets), _WIDTH), np.float32)
+    transform.powers(segments[0], total)
+    for segment in segments[1:]:
+        transform.powers(segment, powers)
+        total += powers
+    rows, height = np.empty_like(transform.offsets), transform.height
+    rows[transform.offsets] = np.arange(len(rows))
+    columns, in_order = total.take(rows, axis=0).T, np.empty(_WIDTH // 2 * height + 1, np.float32)
+    for start, column in zip(transform.starts, columns, strict=True):
+        if start < len(in_order) - 1:
+            in_order[start : start + len(column)] = column
+        else:
+            in_order[_WIDTH * height - start :: -1][: len(column)] = column
+    return in_order
+
+
+def aligned(size: int) -> np.ndarray:
+    """Floats that start on a cache line."""
+    spare = np.empty(size + _WIDTH, np.float32)
+    return spare[-spare.ctypes.data % 64 // 4 :][:size]
+
+
 def _radices(height: int) -> list[int]:
-    return [p for p in (2, 5) for k in range(1, height.bit_length()) if height % p**k == 0]
+    twos, fives = (sum(height % p**k == 0 for k in range(1, height.bit_length())) for p in (2, 5))
+    return [4] * (twos // 2) + [2] * (twos % 2) + [5] * fives
 
 
 def _passes(radices: list[int], start: int, size: int) -> Iterator[tuple[int, int, int, int]]:
@@ -87,8 +130,8 @@ def _passes(radices: list[int], start: int, size: int) -> Iterator[tuple[int, in
 
 
 def _as_lanes(numbers: np.ndarray) -> np.ndarray:
-    parts = np.concatenate([numbers.real, numbers.imag], axis=-1)
-    return np.ascontiguousarray(parts.reshape(-1, _WIDTH), np.float32)
+    parts = np.concatenate([numbers.real, numbers.imag], axis=-1, dtype=np.float32)
+    return np.ascontiguousarray(parts.reshape(-1, _WIDTH))
 
 
 @kernel
@@ -108,14 +151,20 @@ def _down(rows: np.ndarray, passes: np.ndarray, roots: np.ndarray) -> None:
                     store(rows, i + gap, (x0 - x1) * splat(w1.real, w1.imag))
                     continue
                 x2, x3 = load(rows, i + 2 * gap), load(rows, i + 3 * gap)
-                x4 = load(rows, i + 4 * gap)
+                w2, w3 = roots[turn + turn], roots[np.uint64(3) * turn]
+                if radix == 4:
+                    evens, odds, apart, turned = x0 + x2, x1 + x3, x0 - x2, times_i(x1 - x3)
+                    store(rows, i, evens + odds)
+                    store(rows, i + gap, (apart - turned) * splat(w1.real, w1.imag))
+                    store(rows, i + 2 * gap, (evens - odds) * splat(w2.real, w2.imag))
+                    store(rows, i + 3 * gap, (apart + turned) * splat(w3.real, w3.imag))
+                    continue
+                x4, w4 = load(rows, i + 4 * gap), roots[np.uint64(4) * turn]
                 outer, inner, wide, narrow = x1 + x4, x2 + x3, x1 - x4, x2 - x3
                 even_1 = x0 + partwise(outer, cos_1) + partwise(inner, cos_2)
                 even_2 = x0 + partwise(outer, cos_2) + partwise(inner, cos_1)
                 odd_1 = times_i(partwise(wide, sin_1) + partwise(narrow, sin_2))
                 odd_2 = times_i(partwise(wide, sin_2) - partwise(narrow, sin_1))
-                w2, w3 = roots[turn + turn], roots[np.uint64(3) * turn]
-                w4 = roots[np.uint64(4) * turn]
                 store(rows, i, x0 + outer + inner)
                 store(rows, i + gap, (even_1 - odd_1) * splat(w1.real, w1.imag))
                 store(rows, i + 2 * gap, (even_2 - odd_2) * splat(w2.real, w2.imag))
