@@ -32,7 +32,9 @@ def correlations(cells: np.ndarray) -> np.ndarray:
 
 def _products(octets: np.ndarray) -> np.ndarray:
     """Both products by frequency, summed over the segments."""
-    spectra = np.fft.fft((np.unpackbits(octets, 1) - np.float32(0.5)).view(np.complex64))
+    from scipy import fft  # a run that is too short for this starts sooner
+
+    spectra = fft.fft((np.unpackbits(octets, 1) - np.float32(0.5)).view(np.complex64))
     others = spectra.conj(), np.roll(spectra[:, ::-1], 1, axis=1)
     return np.array([(spectra * other).sum(axis=0) for other in others], complex)
 

@@ -10,9 +10,11 @@ from dataclasses import astuple, replace
 from enum import IntEnum
 
 import numpy as np
+from pydantic import Field
 from scipy import special
 
 from rngbattery.base.diagnosis import Diagnosis
+from rngbattery.base.params import Size
 from rngbattery.checks.approximate.leads import Lead, Pursuit, Record, aligned
 from rngbattery.checks.approximate.pairs import Key, Matcher
 from rngbattery.checks.approximate.sieve import STEP, most_biased, sliced, subsets
@@ -78,6 +80,9 @@ class NearCollisions(Pursuit):
     type = "near-collisions"
     revision = 4
     terms = 11
+    again: Size = Field(
+        0, ge=0, description="bytes from which later windows try new keys, beside the old leads"
+    )
 
     def choose(self, window: Blocks, tally: np.ndarray | None, effort: Effort) -> np.ndarray:
         (values, offset), earlier = aligned(window), self.unpacked(tally)
@@ -92,7 +97,8 @@ class NearCollisions(Pursuit):
         ]
         # Once a whole window has been searched at the usual ends, later ones try other bits.
         others = window.place.ties(self.type) if earlier.searched >= self.window(window.m) else None
-        keys = _keys(width, len(cells), effort, others)
+        rests = others and 8 * (first + len(cells)) < self.again
+        keys = () if rests else _keys(width, len(cells), effort, others)
         found = [best for key in keys for best in _examine(key, matcher)]
         new = sorted((lead for lead, _ in found), key=self.winnings, reverse=True)
         # There are far more pairs by place than were searched, and the best leads go on to them.

@@ -58,22 +58,27 @@ class Matcher:
     ) -> None:
         self.cells, self.wanted, self.first = cells, wanted, first
         self._bucket_bits = max((len(cells) - 1).bit_length() - _BUCKET_BITS, 1)
-        room = (len(cells) >> self._bucket_bits) * 33 // 32 + 2 * _TILE  # ideal data never fills it
-        size = room << self._bucket_bits
-        if len(cells) > _LARGE and not host:
-            return_freed_memory()
-        self._memory: np.ndarray = host._memory[:size] if host else np.empty(size, np.uint64)
-        self._entries = self._memory.reshape(-1, room)
-        self.used, self.spare = self._memory[:0], self._memory
+        self._host = host
+        self.used = self.spare = cells[:0]
         """The memory of the last rows, and what they left free."""
+
+    @cached_property
+    def _entries(self) -> np.ndarray:
+        """A row for each bucket, which ideal data never fills."""
+        room = (len(self.cells) >> self._bucket_bits) * 33 // 32 + 2 * _TILE
+        if self._host:
+            return self._host._entries.ravel()[: room << self._bucket_bits].reshape(-1, room)
+        if len(self.cells) > _LARGE:
+            return_freed_memory()
+        return np.empty((1 << self._bucket_bits, room), np.uint64)
 
     def apart(self, key: Key) -> tuple[np.ndarray, np.ndarray]:
         """The xors and the differences of the words around the two places of each pair, a row of
         cells a pair. They last until the next call."""
-        places = self.places(key)
+        places, memory = self.places(key), self._entries.ravel()
         size = 2 * len(places) * len(key.masks)
-        self.used = self._memory[:size] if size <= len(self._memory) else np.empty(size, np.uint64)
-        rows, self.spare = self.used.reshape(2, -1, len(key.masks)), self._memory[size:]
+        self.used = memory[:size] if size <= len(memory) else np.empty(size, np.uint64)
+        rows, self.spare = self.used.reshape(2, -1, len(key.masks)), memory[size:]
         tops = sum(1 << bit for bit in range(key.width - 1, 64, key.width))
         _compare(self.cells, places, np.uint64(tops), *rows)
         return rows[0], rows[1]
