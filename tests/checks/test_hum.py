@@ -30,12 +30,14 @@ def test_the_powers_are_those_of_the_counts_of_ones(width, bits):
     assert tally == pytest.approx([len(counts) / 512, *power[1:256]], abs=1e-3)
 
 
-def test_the_powers_of_long_segments_add_up():
-    octets = ideal(256, 2**20, 1).astype(np.uint8)
-    counts = np.bitwise_count(octets).reshape(2, -1) - 4.0
-    power = (np.abs(np.fft.fft(counts)) ** 2).sum(axis=0) / 2**20
+@pytest.mark.parametrize("halves", [3, 4, 5, 11])
+def test_the_powers_of_long_segments_add_up(halves):
+    """Up to 1 MiB by SciPy, and beyond it by the compiled transform."""
+    octets = ideal(256, halves * 2**18, 1).astype(np.uint8)
+    segments = np.split(np.bitwise_count(octets), range(2**19, len(octets), 2**19))
+    power = sum(np.abs(np.fft.fft(each - each.mean(), 2**19)) ** 2 for each in segments) / 2**20
     tally = validate_check({"type": "hum", "bits": 8}).tally(Blocks(octets[None], 256))[0]
-    assert np.allclose(tally, [2, *power[1 : 2**18]], atol=1e-3)
+    assert np.allclose(tally, [halves / 2, *power[1 : 2**18]], atol=1e-3)
 
 
 @pytest.mark.parametrize(("bits", "period"), [(8, 37.3), (64, 1234.5), (512, 20_000.37)])

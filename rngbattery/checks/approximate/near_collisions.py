@@ -81,7 +81,7 @@ class NearCollisions(Pursuit):
     revision = 4
     terms = 11
     again: Size = Field(
-        0, ge=0, description="bytes from which later windows try new keys, beside the old leads"
+        0, ge=0, description="bytes before which windows after a full one try no new keys"
     )
 
     def choose(self, window: Blocks, tally: np.ndarray | None, effort: Effort) -> np.ndarray:

@@ -222,6 +222,17 @@ def test_near_collisions_count_their_lead_again_on_later_windows_only(monkeypatc
     assert trials[0] == lead.trials and 1.5 * lead.trials < trials[1] < 2.5 * lead.trials
 
 
+@pytest.mark.parametrize(("again", "searches"), [(0, True), (2**19, True), (2**19 + 1, False)])
+def test_near_collisions_try_new_keys_only_from_the_stated_length_on(monkeypatch, again, searches):
+    monkeypatch.setattr(near_collisions.NearCollisions, "window", lambda self, m: 2**17)
+    x, check = small_chaotic(2**18), validate_check({"type": "near-collisions", "again": again})
+    tally = check.renew(Blocks(x[None, : 2**17], 2**16), None, Effort.FULL)
+    renewed = check.renew(Blocks(x[None, 2**17 :], 2**16, Place(offset=2**17)), tally, Effort.QUICK)
+    before, after = check.unpacked(tally), check.unpacked(renewed)
+    assert (after.candidates > before.candidates) == searches
+    assert check.winnings(after.leads[0]) > 1.5 * check.winnings(before.leads[0])
+
+
 def test_a_counter_behind_a_weak_mixer():
     x = np.arange(2**17, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     x ^= x >> 32

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rngbattery.checks.approximate.bit_lags import Lag
-from rngbattery.checks.approximate.combined import strided
+from rngbattery.checks.approximate.combined import _returning, strided
+from rngbattery.checks.approximate.correlations import correlations
 from rngbattery.checks.approximate.pairs import Key, Matcher
 from rngbattery.checks.approximate.rotations import _family, _rank
 from rngbattery.checks.approximate.sieve import most_biased, sliced, subsets
@@ -158,3 +159,27 @@ def test_outlying_distances_on_this_processor_and_on_others(elsewhere, monkeypat
             marks[:, None] >> np.arange(64, dtype=np.uint64) & 1
             == (distances <= low) | (distances >= high)
         ).all()
+
+
+@pytest.mark.parametrize("cells", [2**11, 3000, 32 * 2**11, 35 * 2**11 + 7, 40 * 2**11])
+def test_correlations_are_sums_of_products(cells):
+    """Up to 32 segments by SciPy, and more of them in lanes, the last of which may be empty."""
+    words = ideal(2**64, cells, cells)
+    found = correlations(words)
+    size = found.shape[1]
+    bits = np.unpackbits(words.astype(">u8").view(np.uint8))
+    signs = 2 * bits[: len(bits) // size * size].reshape(-1, size).astype(np.int8) - 1
+    for lag in (1, 2, 3, 64, 1001, size // 4 - 1, size // 4):
+        products = signs * np.roll(signs, -lag, axis=1)
+        even, odd = products[:, ::2].sum(), products[:, 1::2].sum()
+        expected = np.array([even + odd, even - odd]) / np.sqrt(signs.size)
+        assert found[:, lag] == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize(("count", "seed"), [(1024, 1), (1500, 2), (5000, 3), (2**14, 4)])
+def test_a_returning_bit_is_sought_at_the_strongest_lag(count, seed):
+    bits, half = ideal(2, count, seed).astype(np.uint8), count // 2
+    signs = 2.0 * bits[:half][-(1 << half.bit_length() - 1) :] - 1
+    sums = np.abs([signs @ np.roll(signs, lag) for lag in range(1, len(signs) // 2)])
+    lag = np.flatnonzero(sums > 0.99 * sums.max())[0] + 1
+    assert f"y[n−{lag}]" in _returning(bits, 0).text
