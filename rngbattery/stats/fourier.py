@@ -97,12 +97,11 @@ def summed_powers(segments: np.ndarray) -> np.ndarray:
         total += powers
     rows, height = np.empty_like(transform.offsets), transform.height
     rows[transform.offsets] = np.arange(len(rows))
-    columns, in_order = total.take(rows, axis=0).T, np.empty(_WIDTH // 2 * height + 1, np.float32)
-    for start, column in zip(transform.starts, columns, strict=True):
-        if start < len(in_order) - 1:
-            in_order[start : start + len(column)] = column
-        else:
-            in_order[_WIDTH * height - start :: -1][: len(column)] = column
+    by_start = total.take(rows, axis=0).reshape(-1, 2, _WIDTH // 2).T
+    in_order = np.empty(_WIDTH // 2 * height + 1, np.float32)
+    stretches, in_order[-1] = in_order[:-1].reshape(4, 2, height), by_start[4, 0, 0]
+    stretches[..., : len(rows)] = by_start[:4]
+    stretches[..., : -len(rows) : -1] = by_start[:3:-1, ::-1, 1:]  # n − k has the power of k
     return in_order
 
 
