@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from fractions import Fraction
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -294,3 +295,10 @@ def test_runs_of_heavy_stretches(size, seed):
         for start in range(len(heavy) - 9):
             counts[int(heavy[start : start + 10], 2)] += 1
     assert np.array_equal(tally("weight-trends", values, 2**64)[0], expected.ravel())
+
+
+@given(st.lists(st.integers(0, 2**31 - 1) | st.just(2**31 - 1), min_size=1, max_size=9))
+def test_narrow_counts_never_overflow_as_they_merge(counts):
+    pieces = [np.array([[count, 1]], np.uint32) for count in counts]
+    merged = reduce(validate_check("overlapping").merge, pieces)
+    assert merged.tolist() == [[sum(counts), len(counts)]]

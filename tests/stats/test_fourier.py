@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from rngbattery.stats.fourier import Columns, summed_powers
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
 @given(twos=st.integers(1, 9), fives=st.integers(0, 2), rows=st.integers(1, 3), seed=st.integers(0))
 def test_summed_powers(twos, fives, rows, seed):
     size = 16 * 2**twos * 5**fives

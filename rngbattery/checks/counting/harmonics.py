@@ -11,8 +11,8 @@ import numpy as np
 from pydantic import Field
 
 from rngbattery.base.params import Integer
-from rngbattery.checks.check import Check, need
-from rngbattery.checks.counting.patterns import Period, at_phase, count_patterns
+from rngbattery.checks.check import need
+from rngbattery.checks.counting.patterns import LargeTables, Period, at_phase, count_patterns
 from rngbattery.checks.counting.readings import symbols
 from rngbattery.checks.counting.wording import show_shares, term
 from rngbattery.kernels.jit import kernel
@@ -31,7 +31,7 @@ class _Peak(NamedTuple):
     """Of the digits of a pattern in that modulus, the oldest first."""
 
 
-class Harmonics(Check):
+class Harmonics(LargeTables):
     """Is some sum of multiples of successive values, or some xor of their bits, uneven?
 
     Statistic: The largest Fourier coefficient of the counts of overlapping patterns. One transform

@@ -58,7 +58,7 @@ class Hum(Check):
     """
 
     type = "hum"
-    revision = 2
+    revision = 3
     flaw = "correlated"
     bits: Integer = Field(64, ge=8, le=2**16, description="bits in each count, a power of two")
 

@@ -4,9 +4,10 @@ import numpy as np
 from pydantic import Field
 
 from rngbattery.base.params import Integer
-from rngbattery.checks.check import Check, need
+from rngbattery.checks.check import need
 from rngbattery.checks.counting.patterns import (
     AMPLE,
+    LargeTables,
     Period,
     at_phase,
     count_patterns,
@@ -20,7 +21,7 @@ from rngbattery.stats.tails import Tails
 from rngbattery.stream.blocks import Blocks, Shape
 
 
-class Overlapping(Check):
+class Overlapping(LargeTables):
     """Is each value as likely as the others, whatever came before it?
 
     Statistic: The counts of every overlapping run of a few values, or of their high `bits` bits, in

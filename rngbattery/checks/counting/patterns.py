@@ -14,6 +14,7 @@ from pydantic import AfterValidator, Field
 
 from rngbattery.base.params import Integer
 from rngbattery.base.shortcut import Shortcut
+from rngbattery.checks.check import Check
 from rngbattery.kernels.intrinsics import leading_zeros
 from rngbattery.kernels.jit import kernel
 from rngbattery.stats.bounds import bounded, least_of, log_dirichlet_ratio, log_rising, prior_weight
@@ -47,6 +48,17 @@ class Pattern(NamedTuple):
     context: tuple[int, ...]
     symbol: int
     share: float
+
+
+class LargeTables(Check):
+    """A test whose tally is from `count_patterns`, and so large that merging it takes time."""
+
+    associative = True
+
+    def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+        """Later pieces stay in 32 bits, as long as two of their sums cannot overflow."""
+        total = earlier + later
+        return total.astype(np.int64) if total.itemsize < 8 and total.max() >= 2**31 else total
 
 
 def count_patterns(
