@@ -1,5 +1,7 @@
 """The range and precision that are assumed must neither hide a flaw nor invent one."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -175,3 +177,11 @@ def test_a_late_value_far_outside_the_assumed_range_is_refused():
 def test_floats_on_another_interval_are_not_failed_for_being_rescaled():
     data = np.random.default_rng(17).uniform(0, 10, COUNT).tobytes()
     assert verdict(data, "--battery", "floats", "--range", "0.0..10.0")["verdict"] == "pass"
+
+
+def test_a_narrower_range_is_claimed_only_of_the_values_that_show_it():
+    counter = np.arange(2**17, dtype="<u4")
+    printed = cli("test", "-", "--keep-going", input=counter.tobytes()).stdout
+    pattern = r"The top (\d+) bits .* always 0, in the first ([\d,]+) values"
+    bits, count = re.search(pattern, " ".join(printed.split())).groups()
+    assert counter[: int(count.replace(",", ""))].max() < 2 ** (32 - int(bits)) < counter.max()

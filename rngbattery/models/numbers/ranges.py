@@ -139,7 +139,8 @@ def narrower_range(head: np.ndarray, low: int, high: int, flags: str = "") -> li
         seen += " is always 0" if unused == 1 else " are always 0"
     else:
         seen = f"The values keep to {show_range(first, last)}"
-    return [f"{seen}. If that is by design, pass {flags}--range {show_range(first, last)}."]
+    way = f"If that is by design, pass {flags}--range {show_range(first, last)}."
+    return [f"{seen}, in the first {len(head):,} values. {way}"]
 
 
 def narrower_words(words: Words) -> list[str]:
