@@ -88,7 +88,7 @@ def transform_for(n: int) -> AnyLength | RoundLength:
 
 
 def summed_powers(segments: np.ndarray) -> np.ndarray:
-    """At the frequencies 0 to n/2, for rows of a round length n. It overwrites them."""
+    """At the frequencies 0 to n/2, for rows of a round length n above 16. It overwrites them."""
     transform = transform_for(segments.shape[1])
     total, powers = np.empty((2, len(transform.offsets), _WIDTH), np.float32)
     transform.powers(segments[0], total)

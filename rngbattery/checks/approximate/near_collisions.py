@@ -10,11 +10,9 @@ from dataclasses import astuple, replace
 from enum import IntEnum
 
 import numpy as np
-from pydantic import Field
 from scipy import special
 
 from rngbattery.base.diagnosis import Diagnosis
-from rngbattery.base.params import Size
 from rngbattery.checks.approximate.leads import Lead, Pursuit, Record, aligned
 from rngbattery.checks.approximate.pairs import Key, Matcher
 from rngbattery.checks.approximate.sieve import STEP, most_biased, sliced, subsets
@@ -50,6 +48,8 @@ _SHARE = {Effort.QUICK: 6, Effort.FULL: 2, Effort.DEEP: 1}
 """One key in so many is tried."""
 _SPARSITY = 32
 """Cells for each pair."""
+_LATEST = 2**19
+"""The cells in which a quick search looks for new leads, once a whole window has gone by."""
 _LIMITS = np.arange(25)
 _AT_MOST = special.bdtr(_LIMITS, 64, 0.5)
 _PROMISING = 0.05
@@ -78,11 +78,8 @@ class NearCollisions(Pursuit):
     """
 
     type = "near-collisions"
-    revision = 4
+    revision = 5
     terms = 11
-    again: Size = Field(
-        0, ge=0, description="bytes before which windows after a full one try no new keys"
-    )
 
     def choose(self, window: Blocks, tally: np.ndarray | None, effort: Effort) -> np.ndarray:
         (values, offset), earlier = aligned(window), self.unpacked(tally)
@@ -95,10 +92,14 @@ class NearCollisions(Pursuit):
             for lead in earlier.leads
             if self.winnings(lead) > math.log(_PROMISING * earlier.candidates)
         ]
-        # Once a whole window has been searched at the usual ends, later ones try other bits.
-        others = window.place.ties(self.type) if earlier.searched >= self.window(window.m) else None
-        rests = others and 8 * (first + len(cells)) < self.again
-        keys = () if rests else _keys(width, len(cells), effort, others)
+        others = None
+        if earlier.searched >= self.window(window.m):
+            if effort > Effort.QUICK:  # the usual ends of the words have had their turn
+                others = window.place.ties(self.type)
+            else:  # has the source changed? Many keys on few words show that at the least cost.
+                start, effort = max(len(cells) - _LATEST, 0), Effort.FULL
+                matcher = Matcher(cells[start:], len(cells[start:]) // _SPARSITY, first + start)
+        keys = _keys(width, len(matcher.cells), effort, others)
         found = [best for key in keys for best in _examine(key, matcher)]
         new = sorted((lead for lead, _ in found), key=self.winnings, reverse=True)
         # There are far more pairs by place than were searched, and the best leads go on to them.

@@ -27,7 +27,7 @@ _COUNTS, _FEWEST_BITS, _MOST_BITS = 2**18, 2**22, 2**25
 _BATCH = 4
 """Segments that vector instructions transform side by side."""
 _LONG, _SHORT_RUN = 2**16, 2**23
-"""Counts in a segment, and bits in a block, beyond which the compiled transform pays."""
+"""The compiled transform pays on segments of so many counts, once so many bits have gone by."""
 _WIDTHS = (1, 2, 4, 8, 16, 32)
 _LAYOUT = 256
 """Bits. A period that divides this may be that of the words, and so shows no hum."""

@@ -56,7 +56,7 @@ class LargeTables(Check):
     associative = True
 
     def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
-        """Later pieces stay in 32 bits, as long as two of their sums cannot overflow."""
+        """The counts of later pieces stay in 32 bits while all are below 2^31."""
         total = earlier + later
         return total.astype(np.int64) if total.itemsize < 8 and total.max() >= 2**31 else total
 

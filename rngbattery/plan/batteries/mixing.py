@@ -26,8 +26,7 @@ def _harmonics(mebibytes: float | None, view: str, **parameters: int) -> Line:
 
 def _of_width(width: int) -> list[Line]:
     """For a generator whose own words have so many bits."""
-    # New keys soon after the deep search cost a twentieth of the default run, and add little.
-    pairs = Line("near-collisions", parameters={"again": 512 * MIB}, looks=_OFTEN)
+    pairs = Line("near-collisions", looks=_OFTEN)
     if width == 8:
         # Bytes are often packed into words with the first one highest.
         return [pairs, _harmonics(8, "low-4"), _harmonics(32, "join-4 words-8 low-4", least=2**24)]

@@ -10,7 +10,7 @@ from scipy import stats
 import rngbattery
 from rngbattery.checks import approximate, validate_check
 from rngbattery.checks.approximate import near_collisions
-from rngbattery.checks.approximate.leads import Lead
+from rngbattery.checks.approximate.leads import Lead, Record
 from rngbattery.checks.approximate.pairs import Key, Matcher
 from rngbattery.checks.check import Effort
 from rngbattery.stream.blocks import Blocks, Place
@@ -222,15 +222,15 @@ def test_near_collisions_count_their_lead_again_on_later_windows_only(monkeypatc
     assert trials[0] == lead.trials and 1.5 * lead.trials < trials[1] < 2.5 * lead.trials
 
 
-@pytest.mark.parametrize(("again", "searches"), [(0, True), (2**19, True), (2**19 + 1, False)])
-def test_near_collisions_try_new_keys_only_from_the_stated_length_on(monkeypatch, again, searches):
-    monkeypatch.setattr(near_collisions.NearCollisions, "window", lambda self, m: 2**17)
-    x, check = small_chaotic(2**18), validate_check({"type": "near-collisions", "again": again})
-    tally = check.renew(Blocks(x[None, : 2**17], 2**16), None, Effort.FULL)
-    renewed = check.renew(Blocks(x[None, 2**17 :], 2**16, Place(offset=2**17)), tally, Effort.QUICK)
-    before, after = check.unpacked(tally), check.unpacked(renewed)
-    assert (after.candidates > before.candidates) == searches
-    assert check.winnings(after.leads[0]) > 1.5 * check.winnings(before.leads[0])
+@pytest.mark.parametrize("weak", [False, True])
+def test_a_later_quick_search_finds_weak_mixing_that_has_just_begun(weak):
+    x, check = noise(16, 2**22, 5), validate_check("near-collisions")
+    if weak:
+        x[2**21 :] = small_chaotic(2**21)
+    window = Blocks(x[None], 2**16, Place(offset=2**25))
+    tally = check.renew(window, check.packed(Record([], 10**6, 2**25)), Effort.QUICK)
+    log_p = check.tails(tally, window.shape, window.place.ties("tails")).log_bound[0]
+    assert log_p < CERTAIN if weak else log_p > np.log(1e-4)
 
 
 def test_a_counter_behind_a_weak_mixer():
