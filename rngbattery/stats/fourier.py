@@ -82,14 +82,18 @@ class RoundLength:
         _across(signs, *self._tables, np.empty((2, _WIDTH), np.float32), out)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=2)
 def transform_for(n: int) -> AnyLength | RoundLength:
     return RoundLength(n) if _WIDTH * math.prod(_radices(n // _WIDTH)) == n else AnyLength(n)
 
 
+_for_segments = lru_cache(maxsize=8)(RoundLength)
+"""Segments are short, and a battery takes turns with several sizes."""
+
+
 def summed_powers(segments: np.ndarray) -> np.ndarray:
     """At the frequencies 0 to n/2, for rows of a round length n above 16. It overwrites them."""
-    transform = transform_for(segments.shape[1])
+    transform = _for_segments(segments.shape[1])
     total, powers = np.empty((2, len(transform.offsets), _WIDTH), np.float32)
     transform.powers(segments[0], total)
     for segment in segments[1:]:
