@@ -85,8 +85,12 @@ class NearCollisions(Pursuit):
         (values, offset), earlier = aligned(window), self.unpacked(tally)
         width, cells = width_of(window.m), values.view("<u8")
         first, seen = offset * width // 64, max(earlier.searched - offset, 0) * width // 64
-        matcher = Matcher(cells, len(cells) // _SPARSITY, first)
-        unseen = Matcher(cells[seen:], len(cells[seen:]) // _SPARSITY, first + seen, matcher)
+
+        def matcher_from(start: int, host: Matcher | None = None) -> Matcher:
+            return Matcher(cells[start:], len(cells[start:]) // _SPARSITY, first + start, host)
+
+        matcher = matcher_from(0)
+        unseen = matcher_from(seen, matcher)
         leads = [
             lead.plus(*_recount(lead, unseen))
             for lead in earlier.leads
@@ -97,8 +101,7 @@ class NearCollisions(Pursuit):
             if effort > Effort.QUICK:  # the usual ends of the words have had their turn
                 others = window.place.ties(self.type)
             else:  # has the source changed? Many keys on few words show that at the least cost.
-                start, effort = max(len(cells) - _LATEST, 0), Effort.FULL
-                matcher = Matcher(cells[start:], len(cells[start:]) // _SPARSITY, first + start)
+                matcher, effort = matcher_from(max(len(cells) - _LATEST, 0)), Effort.FULL
         keys = _keys(width, len(matcher.cells), effort, others)
         found = [best for key in keys for best in _examine(key, matcher)]
         new = sorted((lead for lead, _ in found), key=self.winnings, reverse=True)
